@@ -1,0 +1,1 @@
+//! The checker's report, as a table and as JSON.

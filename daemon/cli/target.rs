@@ -1,0 +1,32 @@
+//! The arguments that name a panel, a board and a configuration.
+
+use super::Result;
+use crate::profile::Setup;
+use crate::units::Frequency;
+
+#[derive(Debug, clap::Args)]
+pub struct Target {
+    /// A shipped panel's name, or a profile's path
+    #[arg(required_unless_present = "config")]
+    pub panel: Option<String>,
+    /// A shipped board's name, or a board file's path
+    #[arg(long, value_name = "BOARD")]
+    pub board: Option<String>,
+    /// Take the panel, the board and the tuning from a configuration
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<String>,
+}
+
+impl Target {
+    pub fn setup(&self) -> Result<Setup> {
+        Ok(Setup::load(self.panel.as_deref(), self.board.as_deref(), self.config.as_deref())?)
+    }
+}
+
+/// A frame rate, with or without its `Hz`.
+pub fn parse_rate(text: &str) -> std::result::Result<Frequency, String> {
+    match text.ends_with(|c: char| c.is_ascii_digit()) {
+        true => format!("{text} Hz").parse(),
+        false => text.parse(),
+    }
+}

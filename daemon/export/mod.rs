@@ -1,0 +1,6 @@
+//! Files for other tools, made from checked values. No I/O.
+
+pub mod edid;
+pub mod overlay;
+pub mod svg;
+pub mod vcd;

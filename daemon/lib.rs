@@ -1,0 +1,21 @@
+//! paneld drives an LVDS panel from its datasheet.
+//!
+//! The interfaces for other programs are the command lines and the socket; this library only
+//! serves the two binaries. `docs/architecture.md` describes its layers.
+
+mod capture;
+mod chips;
+mod cli;
+mod doctor;
+mod export;
+mod hardware;
+mod import;
+mod mode;
+mod optical;
+mod patterns;
+mod profile;
+mod sequence;
+mod text;
+mod units;
+
+pub use cli::panelctl;

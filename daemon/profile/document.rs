@@ -1,0 +1,182 @@
+//! Finds a file by name or path, follows `extends:`, and checks the result.
+
+use std::io::Read;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use serde::de::DeserializeOwned;
+
+use super::catalogue::{Kind, shipped};
+use super::diagnostic::{Diagnostic, Error, Findings, Place, Source};
+use super::tree::{Node, Value};
+use super::yaml;
+use crate::text;
+
+/// The version of all three formats.
+const VERSION: &str = "1";
+const MAX_BYTES: u64 = 1 << 20;
+const MAX_EXTENDS: usize = 16;
+
+/// One of our file formats.
+pub trait Format: DeserializeOwned {
+    const KIND: Kind;
+
+    /// Whatever the types alone cannot refuse.
+    fn check(&self, findings: &mut Findings);
+}
+
+/// A checked file, which can still point at the line of any of its values.
+#[derive(Clone, Debug)]
+pub struct File<T> {
+    value: T,
+    tree: Arc<Node>,
+}
+
+impl<T> Deref for File<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T: Format> File<T> {
+    /// Loads the shipped file called `name`, or else the file at that path.
+    pub fn load(name: &str) -> Result<Self, Error> {
+        Self::from_tree(resolve(T::KIND, name, None, &mut Vec::new())?)
+    }
+
+    /// Reads `text` as the file called `name`.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        let source = Source { name: name.to_owned(), text: text.to_owned() };
+        Self::from_tree(extended(T::KIND, source, &mut Vec::new())?)
+    }
+
+    /// Loads the file that this one names at `path`. A relative path starts beside the file that
+    /// holds it.
+    pub fn follow<U: Format>(&self, path: &str) -> Option<Result<File<U>, Error>> {
+        let node = self.tree.get(path)?;
+        let tree = resolve(U::KIND, node.scalar()?, Some(&node.place), &mut Vec::new());
+        Some(tree.and_then(File::from_tree))
+    }
+
+    fn from_tree(tree: Node) -> Result<Self, Error> {
+        let file = Self { value: tree.typed()?, tree: Arc::new(tree) };
+        let mut findings = Findings::default();
+        file.value.check(&mut findings);
+        for entry in file.tree.get("assumed").map_or(&[][..], Node::entries) {
+            if entry.node.scalar().is_some() && file.tree.get(&entry.key).is_none() {
+                let message = format!("`{}` is marked assumed but is not in the file", entry.key);
+                findings.add("assumed", message);
+            }
+        }
+        file.report(findings)?;
+        Ok(file)
+    }
+
+    /// Fails with `findings`, if there are any, each at its line of this file.
+    pub fn report(&self, findings: Findings) -> Result<(), Error> {
+        if findings.is_empty() {
+            return Ok(());
+        }
+        let locate = |(path, message): (String, String)| Diagnostic {
+            message,
+            place: Some(self.tree.place_of(&path).clone()),
+        };
+        Err(Error::Invalid(findings.0.into_iter().map(locate).collect()))
+    }
+
+    /// The content with every `extends:` applied, in a form that `parse` reads back.
+    pub fn to_json(&self) -> serde_json::Value {
+        self.tree.to_json()
+    }
+}
+
+/// `chain` holds the files that are waiting for this one.
+fn resolve(
+    kind: Kind,
+    name: &str,
+    from: Option<&Place>,
+    chain: &mut Vec<PathBuf>,
+) -> Result<Node, Error> {
+    let built_in = shipped(kind).iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    let (identity, source) = match built_in {
+        Some((name, text)) => {
+            (name.into(), Source { name: format!("{name}.yaml"), text: (*text).to_owned() })
+        }
+        None => {
+            let beside = from.and_then(|place| Path::new(&place.source.name).parent());
+            let path = beside.unwrap_or(Path::new("")).join(name);
+            let text = read(&path).map_err(|error| {
+                Error::unreadable(cannot_read(kind, &path, &error), from.cloned())
+            })?;
+            let source = Source { name: path.display().to_string(), text };
+            (fs::canonicalize(&path).unwrap_or(path), source)
+        }
+    };
+    let repeated = chain.contains(&identity);
+    chain.push(identity);
+    if repeated || chain.len() > MAX_EXTENDS {
+        let files: Vec<_> = chain.iter().map(|path| path.display().to_string()).collect();
+        let fault = if repeated { "forms a cycle" } else { "goes too deep" };
+        let message = format!("`extends` {fault}: {}", files.join(" -> "));
+        return Err(Error::invalid(message, from.cloned()));
+    }
+    extended(kind, source, chain)
+}
+
+fn extended(kind: Kind, source: Source, chain: &mut Vec<PathBuf>) -> Result<Node, Error> {
+    let mut tree = yaml::parse(&Arc::new(source))?;
+    if !matches!(tree.value, Value::Map(_)) {
+        let name = &tree.place.source.name;
+        let message = format!("{name} is not a {kind}: it holds no `key: value` lines");
+        return Err(Error::unreadable(message, None));
+    }
+    check_version(kind, &tree)?;
+    if let Some(parent) = tree.remove("extends") {
+        let name = parent.scalar().ok_or_else(|| {
+            let message = format!("`extends` takes the name or path of one {kind}");
+            Error::invalid(message, Some(parent.place.clone()))
+        })?;
+        tree.lay_over(resolve(kind, name, Some(&parent.place), chain)?);
+    }
+    Ok(tree)
+}
+
+/// Comes before every other check, since a newer file fails those for the wrong reason.
+fn check_version(kind: Kind, tree: &Node) -> Result<(), Error> {
+    let message = match tree.get("version").and_then(Node::scalar) {
+        Some(VERSION) => return Ok(()),
+        None if tree.get("extends").is_some() => return Ok(()),
+        None => format!("`version` is missing; start the {kind} with `version: {VERSION}`"),
+        Some(other) => format!("this paneld reads {kind} version {VERSION}, not version {other}"),
+    };
+    Err(Error::invalid(message, Some(tree.place_of("version").clone())))
+}
+
+fn read(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(io::Error::other("it is too large; the limit is 1 MiB"));
+    }
+    let text = text::decode(&bytes);
+    match text.contains('\0') {
+        true => Err(io::Error::other("it is a binary file, not YAML")),
+        false => Ok(text),
+    }
+}
+
+fn cannot_read(kind: Kind, path: &Path, error: &io::Error) -> String {
+    let names: Vec<&str> = shipped(kind).iter().map(|(name, _)| *name).collect();
+    let shown = path.display();
+    if error.kind() != io::ErrorKind::NotFound || names.is_empty() {
+        return format!("cannot read the {kind} {shown}: {error}");
+    }
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let hint = text::nearest(&name, names.iter().copied())
+        .map_or(String::new(), |near| format!("did you mean {near}? "));
+    format!("no {kind} or file called {shown}; {hint}shipped: {}", names.join(", "))
+}

@@ -1,0 +1,44 @@
+//! From YAML to checked types: panel profiles, board files and the configuration.
+
+mod backlight;
+mod board;
+mod bounds;
+mod catalogue;
+mod config;
+mod connector;
+mod diagnostic;
+mod document;
+mod label;
+mod optical;
+mod overlay;
+mod panel;
+mod power;
+mod setup;
+mod stereo;
+mod tcon;
+mod timing;
+mod transmitter;
+mod tree;
+mod yaml;
+
+#[cfg(test)]
+mod tests;
+
+pub use backlight::*;
+pub use board::*;
+pub use bounds::{Bounds, Interval};
+pub use catalogue::{Kind, shipped};
+pub use config::*;
+pub use connector::*;
+pub use diagnostic::{Error, Findings};
+pub use document::{File, Format};
+pub use label::*;
+pub use optical::*;
+pub use overlay::*;
+pub use panel::*;
+pub use power::Power;
+pub use setup::Setup;
+pub use stereo::*;
+pub use tcon::*;
+pub use timing::*;
+pub use transmitter::*;

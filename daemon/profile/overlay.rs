@@ -1,0 +1,1 @@
+//! What a board file says of its device tree.

@@ -1,0 +1,244 @@
+//! A panel, a board and a configuration that have been checked against each other.
+
+use super::{
+    Backlight, Board, Config, DimmingSource, Error, File, Findings, Interval, Line, Panel, Power,
+    PwmChannel, VccOwner,
+};
+use crate::units::{Frequency, Span};
+
+/// The board that stands in wherever none is named. Its file says what it is like.
+const IDEAL_BOARD: &str = include_str!("ideal-board.yaml");
+
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub panel: File<Panel>,
+    pub board: File<Board>,
+    pub config: File<Config>,
+}
+
+impl Setup {
+    /// With no board, one is made up that suits the panel.
+    pub fn new(
+        panel: File<Panel>,
+        board: Option<File<Board>>,
+        config: Option<File<Config>>,
+    ) -> Result<Self, Error> {
+        let board = board.map_or_else(|| ideal_board(&panel), Ok)?;
+        let config = config.map_or_else(|| File::parse("(defaults)", "version: 1"), Ok)?;
+        let setup = Self { panel, board, config };
+        let mut findings = Findings::default();
+        setup.check_link(&mut findings);
+        setup.check_rails(&mut findings);
+        setup.check_converter(&mut findings);
+        setup.board.report(findings)?;
+        setup.config.report(setup.check_config())?;
+        Ok(setup)
+    }
+
+    /// Loads files by name or path. `panel` and `board` go before the configuration's own.
+    pub fn load(
+        panel: Option<&str>,
+        board: Option<&str>,
+        config: Option<&str>,
+    ) -> Result<Self, Error> {
+        let config = config.map(File::<Config>::load).transpose()?;
+        let panel = panel.map(File::load).or_else(|| config.as_ref()?.follow("panel"));
+        let panel = panel.ok_or_else(|| {
+            let message = "no panel is named; set `panel` in the configuration, or name one on \
+                           the command line (`panelctl list` shows those shipped)";
+            Error::unreadable(message.to_owned(), None)
+        })??;
+        let board = board.map(File::load).or_else(|| config.as_ref()?.follow("board"));
+        Self::new(panel, board.transpose()?, config)
+    }
+
+    /// The converter: the panel's own, or else the one that the board file describes.
+    pub fn backlight(&self) -> Option<&Backlight> {
+        self.panel.backlight.as_ref().or(self.board.backlight.as_ref())
+    }
+
+    /// The panel's intervals, and those of the board's converter where that is in use.
+    pub fn power(&self) -> Power {
+        match self.panel.backlight {
+            Some(_) => self.panel.power.clone(),
+            None => self.panel.power.or(&self.board.power),
+        }
+    }
+
+    /// The channel that dims, and its frequency.
+    pub fn dimmer(&self) -> Option<(&PwmChannel, Frequency)> {
+        let usual = self.backlight()?.pwm.usual()?;
+        let channel = match self.config.brightness.source {
+            DimmingSource::Pwm => self.board.pwm.as_ref()?,
+            DimmingSource::Analogue => self.board.analogue.as_ref()?,
+        };
+        Some((channel, channel.frequency.unwrap_or(usual)))
+    }
+
+    /// Whether the panel has this pin and the board takes it to a GPIO.
+    pub fn wired(&self, line: Line) -> bool {
+        let panel = &self.panel;
+        let has_pin = match line {
+            Line::Vcc => true,
+            Line::Sellvds => panel.lvds.sellvds.is_some(),
+            Line::Vbl | Line::Blon => self.backlight().is_some(),
+            Line::Status => self.backlight().is_some_and(|backlight| backlight.status.is_some()),
+            Line::Wp => panel.pins.wp.is_some(),
+            Line::Mode3d | Line::Lr => panel.stereo.is_some(),
+            Line::I2cEnable => panel.pins.i2c_enable.is_some(),
+            Line::Aging => panel.pins.aging.is_some(),
+        };
+        has_pin && self.board.lines.gpio(line).is_some()
+    }
+
+    /// Whether the daemon requests this line, as it does every wired one that is not the kernel's.
+    pub fn owns(&self, line: Line) -> bool {
+        self.wired(line) && !(self.kernel_vcc() && matches!(line, Line::Vcc | Line::Sellvds))
+    }
+
+    pub fn kernel_vcc(&self) -> bool {
+        self.board.vcc == VccOwner::Kernel
+    }
+
+    /// Whether DRM master is given up after lighting.
+    pub fn hands_over(&self) -> bool {
+        self.kernel_vcc() && self.config.handover.unwrap_or(true)
+    }
+
+    fn check_link(&self, findings: &mut Findings) {
+        let (model, lvds) = (&self.panel.model, &self.panel.lvds);
+        let transmitter = &self.board.transmitter;
+        if lvds.links > transmitter.links {
+            let message = format!("the {model} needs two LVDS links, and this board has one");
+            findings.add("transmitter.links", message);
+        }
+        if let (Some(used), Some(limit)) = (transmitter.spread_spectrum, lvds.spread_spectrum)
+            && (used.depth.0.abs() > limit.depth.0 || used.rate > limit.rate)
+        {
+            let message = format!(
+                "the clock is spread by {} at {}; the {model} takes at most {} and {}",
+                used.depth, used.rate, limit.depth, limit.rate
+            );
+            findings.add("transmitter.spread_spectrum", message);
+        }
+    }
+
+    fn check_rails(&self, findings: &mut Findings) {
+        let (model, power, rails) = (&self.panel.model, self.power(), self.board.rails);
+        for (path, line, slope, limits) in [
+            ("rails.vcc.rise", Line::Vcc, rails.vcc.rise, &power.vcc_rise),
+            ("rails.vbl.rise", Line::Vbl, rails.vbl.rise, &power.vbl_rise),
+            ("rails.vbl.fall", Line::Vbl, rails.vbl.fall, &power.vbl_fall),
+        ] {
+            if self.wired(line) && !limits.contains(slope) {
+                let symbol = limits.symbol.as_ref().map_or(String::new(), |s| format!(" ({s})"));
+                findings
+                    .add(path, format!("{path} is {slope}; the {model} needs {limits}{symbol}"));
+            }
+        }
+        let bounded = power.vcc_to_lvds.max.or(power.lvds_to_vcc_off.max);
+        if let Some(max) = bounded.filter(|_| !self.wired(Line::Vcc)) {
+            let message = format!(
+                "the {model} may be powered without LVDS for {max} at most, so VCC cannot be \
+                 hard-wired; switch it from a GPIO line"
+            );
+            findings.add("lines.vcc", message);
+        }
+        // The kernel's panel driver waits only for the regulator, which can hold T2 and T4.
+        let unkept = [
+            ("lvds_to_vcc_off", &power.lvds_to_vcc_off),
+            ("options_to_vcc_off", &power.options_to_vcc_off),
+        ];
+        for (key, limits) in unkept {
+            if self.kernel_vcc() && needs_time(limits) {
+                let message = format!(
+                    "the kernel cuts VCC straight after LVDS, and the {model}'s {key} is \
+                     {limits}; write `vcc: daemon`"
+                );
+                findings.add("vcc", message);
+            }
+        }
+        if self.wired(Line::Vbl) {
+            power.check_nesting(rails.vbl.rise, findings);
+        }
+    }
+
+    fn check_converter(&self, findings: &mut Findings) {
+        let Some(backlight) = self.backlight() else { return };
+        let power = self.power();
+        if let Some(pwm) = self.board.pwm.as_ref().and_then(|channel| channel.frequency)
+            && !backlight.pwm.contains(pwm)
+        {
+            let message = format!("the PWM runs at {pwm}; the converter takes {}", backlight.pwm);
+            findings.add("pwm.frequency", message);
+        }
+        // Without BLON the lamp lights with the last signal that we do switch, so none of the
+        // converter's waits can come after that one.
+        let unkept = match (self.wired(Line::Blon), self.dimmer(), self.wired(Line::Vbl)) {
+            (true, ..) => false,
+            (false, Some(_), _) => needs_time(&power.pwm_to_backlight),
+            (false, None, true) => {
+                needs_time(&power.pwm_to_backlight) || needs_time(&power.vbl_to_pwm)
+            }
+            (false, None, false) => {
+                needs_time(&power.lvds_to_backlight) || needs_time(&power.backlight_to_lvds_off)
+            }
+        };
+        if unkept {
+            let message = format!(
+                "the {}'s backlight must wait for its turn, so BLON needs a GPIO line",
+                self.panel.model
+            );
+            findings.add("lines.blon", message);
+        }
+    }
+
+    fn check_config(&self) -> Findings {
+        let mut findings = Findings::default();
+        let (config, model) = (&self.config, &self.panel.model);
+        if config.handover == Some(true) && !self.kernel_vcc() {
+            let message = "with `vcc: daemon` another DRM master could drive an unpowered panel; \
+                           remove `handover` and use `panelctl lease`";
+            findings.add("handover", message);
+        }
+        if config.brightness.source == DimmingSource::Analogue {
+            if !self.backlight().is_some_and(|backlight| backlight.analogue) {
+                let message = format!("the {model} has no analogue dimming input; write `pwm`");
+                findings.add("brightness.source", message);
+            } else if self.board.analogue.is_none() {
+                let message =
+                    "the board file has no `analogue` channel; add the filtered PWM there";
+                findings.add("brightness.source", message);
+            }
+        }
+        if config.temperature.is_some() && self.panel.ambient.max.is_none() {
+            let message = format!("the {model}'s profile has no `ambient: {{ max }}` to keep");
+            findings.add("temperature", message);
+        }
+        let live = self.panel.stereo.as_ref().is_some_and(|stereo| stereo.live_switch.is_some());
+        if config.stereo.live_switch && !live {
+            let message = format!("the {model}'s profile has no `stereo.live_switch`");
+            findings.add("stereo.live_switch", message);
+        }
+        findings
+    }
+}
+
+fn needs_time(limits: &Interval) -> bool {
+    limits.min > Some(Span::ZERO)
+}
+
+fn ideal_board(panel: &Panel) -> Result<File<Board>, Error> {
+    let slope = |limits: &Interval, usual_ms: i64| {
+        let slope = Span::from_ms(usual_ms).max(limits.min.unwrap_or_default());
+        limits.max.map_or(slope, |max| slope.min(max))
+    };
+    let power = &panel.power;
+    let rails = format!(
+        "rails: {{ vcc: {{ rise: {}, fall: 10 ms }}, vbl: {{ rise: {}, fall: {} }} }}",
+        slope(&power.vcc_rise, 10),
+        slope(&power.vbl_rise, 30),
+        slope(&power.vbl_fall, 30),
+    );
+    File::parse("(ideal board)", &format!("{IDEAL_BOARD}{rails}\n"))
+}

@@ -1,0 +1,115 @@
+//! A file's content as a tree in which every value knows its file and line, through any number
+//! of `extends:`.
+
+mod typed;
+
+use super::diagnostic::Place;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub value: Value,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Null,
+    Scalar(String),
+    List(Vec<Node>),
+    Map(Vec<Entry>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub key: String,
+    pub key_place: Place,
+    pub node: Node,
+}
+
+/// Keys and keywords match in any letter case, with `-` and `_` alike.
+fn same_word(a: &str, b: &str) -> bool {
+    let fold = |c: u8| if c == b'-' { b'_' } else { c.to_ascii_lowercase() };
+    a.bytes().map(fold).eq(b.bytes().map(fold))
+}
+
+impl Node {
+    pub fn scalar(&self) -> Option<&str> {
+        match &self.value {
+            Value::Scalar(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        match &self.value {
+            Value::Map(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    /// The value under `key`, and the place that best stands for it: a scalar itself, else its key.
+    fn child(&self, key: &str) -> Option<(&Node, &Place)> {
+        if let Value::List(items) = &self.value {
+            return items.get(key.parse::<usize>().ok()?).map(|item| (item, &item.place));
+        }
+        let entry = self.entries().iter().find(|entry| same_word(&entry.key, key))?;
+        Some((&entry.node, entry.place()))
+    }
+
+    pub fn get(&self, path: &str) -> Option<&Node> {
+        path.split('.').try_fold(self, |node, key| node.child(key).map(|(child, _)| child))
+    }
+
+    /// The place of `path`, or of as much of it as the file has.
+    pub fn place_of(&self, path: &str) -> &Place {
+        let mut found = (self, &self.place);
+        for key in path.split('.') {
+            match found.0.child(key) {
+                Some(child) => found = child,
+                None => break,
+            }
+        }
+        found.1
+    }
+
+    pub fn remove(&mut self, key: &str) -> Option<Node> {
+        let Value::Map(entries) = &mut self.value else { return None };
+        let index = entries.iter().position(|entry| same_word(&entry.key, key))?;
+        Some(entries.remove(index).node)
+    }
+
+    /// Lays this node over `base`: maps merge key by key, a null removes its key, and anything
+    /// else replaces.
+    pub fn lay_over(&mut self, base: Node) {
+        let (Value::Map(entries), Value::Map(inherited)) = (&mut self.value, base.value) else {
+            return;
+        };
+        for old in inherited {
+            match entries.iter_mut().find(|entry| same_word(&entry.key, &old.key)) {
+                Some(entry) => entry.node.lay_over(old.node),
+                None => entries.push(old),
+            }
+        }
+    }
+
+    /// The same content as JSON, which is also YAML and so reads back through the same door.
+    pub fn to_json(&self) -> serde_json::Value {
+        match &self.value {
+            Value::Null => serde_json::Value::Null,
+            Value::Scalar(text) => text.as_str().into(),
+            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::Map(entries) => {
+                entries.iter().map(|entry| (entry.key.clone(), entry.node.to_json())).collect()
+            }
+        }
+    }
+}
+
+impl Entry {
+    fn place(&self) -> &Place {
+        match self.node.value {
+            Value::Scalar(_) => &self.node.place,
+            _ => &self.key_place,
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Judges a stream of edges, whoever made them, in constant memory.
+
+use std::mem;
+
+use super::{Edge, Measurement, Outcome, Phase, Report, Rules, Signal, Signals};
+use crate::units::{Span, Time};
+
+/// No live switch has this many edges while the link is down.
+const MAX_HELD: usize = 32;
+
+/// Judges `edges`, which start with every signal low and are watched until `end`.
+pub fn check(rules: &Rules, edges: impl IntoIterator<Item = Edge>, end: Time) -> Report {
+    let mut checker = Checker::new(rules, rules.signals, Signals::NONE);
+    edges.into_iter().for_each(|edge| checker.feed(edge));
+    checker.finish(end);
+    checker.report()
+}
+
+#[derive(Clone, Debug)]
+pub struct Checker {
+    watches: Vec<Watch>,
+    /// The levels after the edges judged so far.
+    levels: Signals,
+    /// The edges since the link stopped under power. Only what follows tells a power-down from a
+    /// live switch, and their rules differ.
+    held: Vec<Edge>,
+    can_switch: bool,
+    phase: Phase,
+    light: Option<Signal>,
+    fresh: Vec<(usize, Measurement)>,
+}
+
+/// One rule's part of the history.
+#[derive(Clone, Debug)]
+struct Watch {
+    outcome: Outcome,
+    /// The `from` edge that is in force, unless an interval has already ended on it.
+    from: Option<Edge>,
+    /// A `to` edge has answered `from`.
+    answered: bool,
+    /// A `to` edge that came while `from` was not in force.
+    premature: Option<Edge>,
+}
+
+impl Checker {
+    /// `captured` are the signals that will be fed, and `high` those that start high.
+    pub fn new(rules: &Rules, captured: Signals, high: Signals) -> Self {
+        let watches = rules.list.iter().map(|rule| Watch {
+            outcome: Outcome {
+                captured: captured.contains(rule.from.signal) && captured.contains(rule.to.signal),
+                rule: rule.clone(),
+                count: 0,
+                breaches: 0,
+                last: None,
+                worst: None,
+            },
+            from: None,
+            answered: false,
+            premature: None,
+        });
+        Self {
+            watches: watches.collect(),
+            levels: high,
+            held: Vec::new(),
+            can_switch: [Signal::Vcc, Signal::Mode3d].iter().all(|&s| captured.contains(s))
+                && rules.list.iter().any(|rule| rule.phase == Some(Phase::LiveSwitch)),
+            phase: Phase::Normal,
+            light: rules.light,
+            fresh: Vec::new(),
+        }
+    }
+
+    /// Takes the next edge. One that changes no level is ignored.
+    pub fn feed(&mut self, edge: Edge) {
+        self.fresh.clear();
+        let change = edge.change;
+        let last_held = self.held.iter().rfind(|held| held.change.signal == change.signal);
+        let level = last_held.map_or(self.levels.contains(change.signal), |held| held.change.high);
+        if level == change.high {
+            return;
+        }
+        let may_be_switch =
+            self.can_switch && change == Signal::Lvds.down() && self.levels.contains(Signal::Vcc);
+        if self.held.is_empty() && !may_be_switch {
+            return self.judge(edge);
+        }
+        self.held.push(edge);
+        let selected = self.held.iter().any(|held| held.change.signal == Signal::Mode3d);
+        if change == Signal::Lvds.up() && selected {
+            self.release(Phase::LiveSwitch);
+        } else if [Signal::Lvds.up(), Signal::Vcc.down()].contains(&change)
+            || self.held.len() == MAX_HELD
+        {
+            self.release(Phase::Normal);
+        }
+    }
+
+    /// Ends the watch, and judges the edges that are still owed.
+    pub fn finish(&mut self, end: Time) {
+        self.fresh.clear();
+        self.release(Phase::Normal);
+        for index in 0..self.watches.len() {
+            let watch = &mut self.watches[index];
+            let found = [watch.abandon(), watch.overdue(end, self.levels)];
+            found.into_iter().flatten().for_each(|found| self.note(index, found));
+        }
+    }
+
+    /// The measurements that the last `feed` or `finish` made, each with its rule's index.
+    pub fn fresh(&self) -> &[(usize, Measurement)] {
+        &self.fresh
+    }
+
+    pub fn report(&self) -> Report {
+        Report { outcomes: self.watches.iter().map(|watch| watch.outcome.clone()).collect() }
+    }
+
+    fn release(&mut self, phase: Phase) {
+        self.phase = phase;
+        mem::take(&mut self.held).into_iter().for_each(|edge| self.judge(edge));
+    }
+
+    fn judge(&mut self, edge: Edge) {
+        for index in 0..self.watches.len() {
+            if let Some(found) = self.watches[index].see(edge, self.levels, self.phase) {
+                self.note(index, found);
+            }
+        }
+        self.levels.set(edge.change.signal, edge.change.high);
+        if Some(edge.change) == self.light.map(Signal::up) {
+            self.phase = Phase::Normal;
+        }
+    }
+
+    fn note(&mut self, index: usize, measurement: Measurement) {
+        let outcome = &mut self.watches[index].outcome;
+        if outcome.captured {
+            outcome.add(measurement);
+            self.fresh.push((index, measurement));
+        }
+    }
+}
+
+impl Watch {
+    /// `levels` are those before `edge`.
+    fn see(&mut self, edge: Edge, levels: Signals, phase: Phase) -> Option<Measurement> {
+        let (from, to) = (self.outcome.rule.from, self.outcome.rule.to);
+        if edge.change == to {
+            self.see_to(edge, levels, phase)
+        } else if edge.change == from {
+            self.answered = false;
+            self.from = Some(edge);
+            let premature = self.premature.take()?;
+            self.answered = true;
+            Some(self.measure(edge, premature))
+        } else if edge.change.signal == from.signal {
+            let overdue = self.overdue(edge.latest, levels);
+            self.from = None;
+            overdue.filter(|_| self.outcome.rule.holds_in(phase))
+        } else if edge.change.signal == to.signal {
+            self.abandon()
+        } else {
+            None
+        }
+    }
+
+    fn see_to(&mut self, edge: Edge, levels: Signals, phase: Phase) -> Option<Measurement> {
+        let rule = &self.outcome.rule;
+        if !rule.holds_in(phase) {
+            // The lamp's first light ends the wait, whichever phase's rule timed it.
+            self.answered |= edge.change.high;
+            return None;
+        }
+        if levels.contains(rule.from.signal) != rule.from.high {
+            // In a live switch the pin goes one way, and the rule for the other does not apply.
+            if phase == Phase::Normal || rule.from.signal != Signal::Mode3d {
+                self.premature = Some(edge);
+            }
+            return None;
+        }
+        let from = self.from?;
+        let again = mem::replace(&mut self.answered, true);
+        let measurement = self.measure(from, edge);
+        // A later `to` under the same `from` counts only if it is still too soon.
+        (!again || rule.paired || measurement.shortest < rule.min).then_some(measurement)
+    }
+
+    fn measure(&self, from: Edge, to: Edge) -> Measurement {
+        let settle = self.outcome.rule.settle;
+        Measurement {
+            start: from.latest + settle,
+            end: to.earliest,
+            shortest: to.earliest - (from.latest + settle),
+            longest: to.latest - (from.earliest + settle),
+            incomplete: false,
+        }
+    }
+
+    /// A premature edge whose `from` never came at all.
+    fn abandon(&mut self) -> Option<Measurement> {
+        let at = self.premature.take()?.earliest;
+        let (shortest, longest) = (Span::ZERO, Span::ZERO);
+        Some(Measurement { start: at, end: at, shortest, longest, incomplete: true })
+    }
+
+    /// An owed edge that has not come by `now`, with its maximum past.
+    fn overdue(&self, now: Time, levels: Signals) -> Option<Measurement> {
+        let rule = &self.outcome.rule;
+        let owed = rule.paired && !self.answered && levels.contains(rule.to.signal) != rule.to.high;
+        let waited = self.measure(self.from.filter(|_| owed)?, rule.to.at(now));
+        (waited.longest > rule.max?).then_some(Measurement { incomplete: true, ..waited })
+    }
+}

@@ -1,0 +1,83 @@
+//! Text as people save it, and text made safe to print.
+
+/// Decodes a whole file. A byte-order mark decides; without one, UTF-16 shows by its NULs.
+/// Bytes that are not UTF-8 are taken as Latin-1, which keeps the `µ` and `°` of the Western
+/// code pages and garbles only comments in the others. Line ends become `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=255, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => bytes.utf8_chunks().fold(String::new(), |mut text, chunk| {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().iter().map(|&byte| match byte {
+                // Controls in Latin-1, punctuation in Windows-1252.
+                0x80..=0x9f => char::REPLACEMENT_CHARACTER,
+                _ => char::from(byte),
+            }));
+            text
+        }),
+    };
+    // Old Windows tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+    String::from_utf16_lossy(&units)
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
+    let units = bytes.as_chunks().0.iter();
+    units.map(|&quad| char::from_u32(unit(quad)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// `text` with its control characters escaped, so that it cannot forge a log line or steer a
+/// terminal.
+pub fn one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c.is_control() {
+            true => line.extend(c.escape_default()),
+            false => line.push(c),
+        }
+    }
+    line
+}
+
+/// The candidate that `word` is most likely a slip for.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let score = |candidate: &str| strsim::jaro_winkler(&word, &candidate.to_lowercase());
+    let best = candidates.into_iter().max_by(|a, b| score(a).total_cmp(&score(b)));
+    best.filter(|candidate| score(candidate) > 0.8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_ordinary_encoding_gives_the_same_text() {
+        let text = "rise: 470 µs\nmax: 50 °C\n";
+        let windows = text.replace('\n', "\r\n");
+        let marked = format!("\u{feff}{windows}");
+        let files: [Vec<u8>; 5] = [
+            marked.clone().into_bytes(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            windows.chars().map(|c| c as u8).collect(),
+        ];
+        for file in files {
+            assert_eq!(decode(&file), text);
+        }
+    }
+
+    #[test]
+    fn control_characters_are_shown_and_not_obeyed() {
+        assert_eq!(one_line("a\nb\u{1b}[2Jµ"), "a\\nb\\u{1b}[2Jµ");
+    }
+}

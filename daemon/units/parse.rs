@@ -1,0 +1,72 @@
+//! The one reader of "number, then unit".
+
+/// Reads `text` as a number times one of `units`. The first spelling of each scale is the one
+/// that errors offer; letter case counts only where it tells milli from mega.
+pub fn quantity(text: &str, units: &[(&[&str], f64)]) -> Result<f64, String> {
+    let text = text.trim();
+    let digits = |c: char| c.is_ascii_digit() || "+-−.,".contains(c);
+    let (number, unit) = text.split_at(text.find(|c| !digits(c)).unwrap_or(text.len()));
+    let unit = unit.trim();
+    let names: Vec<&str> = units.iter().map(|(names, _)| names[0]).collect();
+    let names = names.join(", ");
+
+    if !number.contains(|c: char| c.is_ascii_digit()) {
+        return Err(format!("`{text}` is not a number with a unit ({names})"));
+    }
+    if unit.is_empty() {
+        let usual = units[0].0[0];
+        return Err(format!(
+            "`{text}` has no unit; write one of {names}, as in `{number} {usual}`"
+        ));
+    }
+    if unit == "mHz" {
+        return Err(format!("`{text}` means millihertz; write `{number} MHz`"));
+    }
+    let lower = unit.to_lowercase();
+    let (_, scale) = units
+        .iter()
+        .find(|(names, _)| names.iter().any(|name| name.to_lowercase() == lower))
+        .ok_or_else(|| format!("`{text}` has the unit `{unit}`; write one of {names}"))?;
+    Ok(decimal(number)? * scale)
+}
+
+/// A decimal comma is taken as such unless it could also be a thousands separator.
+fn decimal(number: &str) -> Result<f64, String> {
+    if let Some((whole, rest)) = number.split_once(',')
+        && rest.len() == 3
+        && !whole.trim_start_matches(['+', '-', '0']).is_empty()
+    {
+        return Err(format!(
+            "the comma in `{number}` is ambiguous; write `{whole}{rest}` or `{whole}.{rest}`"
+        ));
+    }
+    let value: Option<f64> = number.replace(',', ".").replace('−', "-").parse().ok();
+    value.filter(|value| value.is_finite()).ok_or_else(|| format!("`{number}` is not a number"))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::units::{Frequency, Span};
+
+    #[test]
+    fn ordinary_spellings_mean_the_same() {
+        for text in ["74.25 MHz", "74,25 MHz", "74.25MHZ", "74250 kHz", "74.25\u{a0}mhz"] {
+            assert_eq!(text.parse(), Ok(Frequency::from_hz(74_250_000.0)), "{text}");
+        }
+        for text in ["500ms", "0.5 s", "0,500 s", "500000 µs", "500000 μs", "500000 us", "500 mS"]
+        {
+            assert_eq!(text.parse(), Ok(Span::from_ms(500)), "{text}");
+        }
+    }
+
+    #[test]
+    fn doubtful_spellings_say_what_would_be_right() {
+        let error = |text: &str| text.parse::<Span>().unwrap_err();
+        assert!(error("500").contains("`500 ms`"));
+        assert!(error("50,000 h").contains("`50000` or `50.000`"));
+        assert!(error("5 MHz").contains("ms, "));
+        assert!(error("1.2.3 s").contains("not a number"));
+        assert!(error("99999999999 h").contains("too long"));
+        assert!("74 mHz".parse::<Frequency>().unwrap_err().contains("`74 MHz`"));
+    }
+}

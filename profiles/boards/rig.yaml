@@ -1,0 +1,44 @@
+# yaml-language-server: $schema=../schema/board.json
+# The virtual board of tests/rig: an i.MX8MP's LVDS bridge, with simulated GPIO lines.
+version: 1
+name: rig
+description: The test rig, with VCC switched by the kernel
+vcc: kernel
+
+transmitter:
+  links: 2
+  mappings: [vesa, jeida]
+  clock: { max: 80 MHz }
+
+display: { connector: LVDS-1 }
+
+rails:
+  vcc: { rise: 10 ms, fall: 10 ms }
+  vbl: { rise: 30 ms, fall: 30 ms }
+
+lines:
+  vcc: { name: VCC }
+  sellvds: { name: SELLVDS }
+  vbl: { name: VBL }
+  blon: { name: BLON }
+  status: { name: STATUS }
+  wp: { name: WP }
+  mode_3d: { name: MODE_3D }
+  lr: { name: LR }
+  i2c_enable: { name: I2C_EN }
+  aging: { name: AGING_EN }
+
+pwm: { chip: 1f002000.pwm, channel: 0 }
+
+i2c: { adapter: SMBus I801 adapter }
+
+# The converter behind an open cell. A panel with its own ignores these two sections.
+backlight:
+  kind: led
+  pwm: { typ: 160 Hz }
+  lowest_duty: 10 %
+power:
+  vbl_to_pwm: { min: 100 ms }
+  pwm_to_backlight: { min: 300 ms }
+  backlight_off: { min: 300 ms }
+  backlight_to_vbl_off: { min: 300 ms }

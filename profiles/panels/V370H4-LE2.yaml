@@ -1,0 +1,54 @@
+# yaml-language-server: $schema=../schema/panel.json
+# 37" full HD module with an LED backlight and its converter.
+version: 1
+model: V370H4-LE2
+maker: Chimei Innolux
+datasheet: version 2.0, 2010-08-13
+pixels: { width: 1920, height: 1080 }
+size: { width: 819.36 mm, height: 460.89 mm }
+ambient: { min: 0 °C, max: 50 °C }
+
+lvds:
+  links: 2
+  lanes: 4
+  sellvds: { vesa: low, jeida: high, open: vesa } # the reverse of the rest of the family
+  first_pins: even
+  spread_spectrum: { depth: 2 %, rate: 200 kHz }
+
+timing:
+  per: link
+  clock: { min: 60 MHz, typ: 74.25 MHz, max: 80 MHz }
+  htotal: { min: 1050, typ: 1100, max: 1150 }
+  vtotal: { min: 1115, typ: 1125, max: 1135 }
+  rates:
+    - { min: 47 Hz, typ: 50 Hz, max: 53 Hz }
+    - { min: 57 Hz, typ: 60 Hz, max: 63 Hz }
+
+power:
+  vcc_rise: { symbol: T1, min: 0.5 ms, max: 10 ms }
+  vcc_to_lvds: { symbol: T2, min: 0 ms, max: 50 ms }
+  lvds_to_vcc_off: { symbol: T3, min: 0 ms, max: 50 ms }
+  vcc_off: { symbol: T4, min: 500 ms }
+  lvds_to_backlight: { symbol: T5, min: 500 ms }
+  backlight_to_lvds_off: { symbol: T6, min: 100 ms }
+  vcc_to_options: { symbol: T7, min: 0 ms }
+  options_to_vcc_off: { symbol: T8, min: 0 ms }
+  vbl_rise: { symbol: Tr1, min: 30 ms }
+  # The sheet gives these four times. Which edges each joins is our cautious reading.
+  vbl_to_pwm: { symbol: TPWM, min: 100 ms, assumed: true }
+  pwm_to_backlight: { symbol: Ton, min: 300 ms, assumed: true }
+  backlight_off: { symbol: Ton1, min: 300 ms, assumed: true }
+  backlight_to_vbl_off: { symbol: Toff, min: 300 ms, assumed: true }
+
+backlight:
+  kind: led
+  pwm: { min: 150 Hz, typ: 160 Hz, max: 170 Hz }
+  lowest_duty: 10 % # 5 % is the electrical limit
+  strike: 200 ms
+  status: { fault: low, debounce: 20 ms }
+  life: 30000 h
+  analogue: true # I_PWM, 0 to 3.3 V
+
+assumed:
+  backlight.strike: not in the sheet
+  backlight.status.debounce: not in the sheet

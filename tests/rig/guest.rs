@@ -1,0 +1,70 @@
+//! Boots the rig around one shell script.
+
+use std::fs;
+use std::process::Command;
+
+use crate::support::{PANELCTL, PANELD, Scratch, panelctl, project, run};
+
+/// One boot. The script runs as root under `sh -eu` after `guest.sh`, in a folder that starts
+/// with the files given to `file` and comes back for `read`.
+pub struct Guest {
+    scratch: Scratch,
+    kernel_arguments: String,
+    counted_time: bool,
+}
+
+impl Guest {
+    /// With the overlay that `panelctl overlay` makes for this panel and board.
+    pub fn new(panel: &str, board: &str) -> Self {
+        Self::with_overlay(&panelctl(&["overlay", panel, "--board", board]).ok())
+    }
+
+    pub fn with_overlay(source: &str) -> Self {
+        let scratch = Scratch::new();
+        scratch.write("overlay.dtso", source);
+        fs::create_dir(scratch.path("files")).unwrap();
+        Self { scratch, kernel_arguments: String::new(), counted_time: true }
+    }
+
+    pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        self.scratch.write(&format!("files/{name}"), content);
+        self
+    }
+
+    pub fn kernel_argument(mut self, argument: &str) -> Self {
+        self.kernel_arguments += &format!(" {argument}");
+        self
+    }
+
+    /// Follows the host's clock, for a test that judges no timing. Counted time races ahead
+    /// while the guest waits for the host's files.
+    pub fn real_time(self) -> Self {
+        Self { counted_time: false, ..self }
+    }
+
+    /// Boots, runs the script, and returns the console. Fails the test if the script fails.
+    #[track_caller]
+    pub fn run(&self, script: &str) -> String {
+        let prelude = fs::read_to_string(project("tests/rig/guest.sh")).unwrap();
+        let mut boot = Command::new(project("tests/rig/boot"));
+        boot.arg(self.scratch.path("overlay.dtso"))
+            .arg(self.scratch.write("script", format!("{prelude}\n{script}\n")))
+            .env("RIG_FILES", self.scratch.path("files"))
+            .env("RIG_PROGRAMS", format!("{PANELD}:{PANELCTL}"))
+            .env("RIG_KERNEL_ARGUMENTS", &self.kernel_arguments);
+        if self.counted_time {
+            boot.args(["-icount", "shift=1,sleep=off"]);
+        }
+        run(&mut boot).ok()
+    }
+
+    /// The host's path of a file in the script's folder.
+    pub fn path(&self, name: &str) -> String {
+        self.scratch.path(&format!("files/{name}"))
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+}

@@ -1,0 +1,84 @@
+# shellcheck shell=sh
+# What every test's script in the guest starts with.
+set -eu
+
+# Under counted time a read from the host costs any amount of guest time, so fetch what the
+# programs under test load before anything is timed.
+warm() {
+    for program; do
+        path=$(command -v "$program")
+        # shellcheck disable=SC2046
+        cat "$path" $(ldd "$path" 2>/dev/null | grep -o '/[^ ]*') >/dev/null
+    done
+}
+warm paneld panelctl sleep cat grep busybox
+
+fail() {
+    echo "FAILED: $*"
+    exit 1
+}
+
+# usage: eventually COMMAND...   Waits up to 20 s of guest time for it to succeed.
+eventually() {
+    tries=400
+    until "$@" >/dev/null 2>&1; do
+        tries=$((tries - 1))
+        [ "$tries" -gt 0 ] || fail "never: $*"
+        sleep 0.05
+    done
+}
+
+# usage: exits CODE TEXT COMMAND...   It must exit with CODE and say TEXT.
+exits() {
+    wanted=$1 text=$2
+    shift 2
+    said=$("$@" 2>&1) && code=0 || code=$?
+    [ "$code" = "$wanted" ] || fail "$* gave $code, not $wanted: $said"
+    case $said in
+    *"$text"*) ;;
+    *) fail "$* did not say '$text': $said" ;;
+    esac
+}
+
+# The simulator's folder for a line of board.dts.
+line() {
+    offset=0
+    for name in VCC SELLVDS VBL BLON STATUS WP MODE_3D LR I2C_EN AGING_EN; do
+        [ "$name" != "$1" ] || break
+        offset=$((offset + 1))
+    done
+    echo /sys/devices/platform/gpio-sim/gpiochip*/sim_gpio$offset
+}
+
+# usage: is LINE 0|1
+is() { [ "$(cat "$(line "$1")/value")" = "$2" ]; }
+
+# usage: pull LINE up|down
+pull() { echo "pull-$2" >"$(line "$1")/pull"; }
+
+# usage: module NAME [PARAMETER...]   Loads one from the kernel's build folder.
+module() {
+    file=$(sed -n "s|\(.*\<$1\)\.o$|\1.ko|p" "$RIG_KERNEL/modules.order")
+    shift
+    busybox insmod "$RIG_KERNEL/$file" "$@"
+}
+
+# Puts a note among the kernel's events.
+mark() { echo "$*" >/sys/kernel/tracing/trace_marker; }
+
+# usage: save_trace FILE   The kernel's events so far.
+save_trace() { cat /sys/kernel/tracing/trace >"$1"; }
+
+# usage: start_paneld ARGUMENT...   Leaves its process ID in $paneld and its log in paneld.log.
+start_paneld() {
+    paneld "$@" 2>>paneld.log &
+    paneld=$!
+    eventually panelctl status
+}
+
+stop_paneld() {
+    kill -TERM "$paneld"
+    wait "$paneld"
+}
+
+trap '[ $? = 0 ] || cat paneld.log 2>/dev/null' EXIT

@@ -1,0 +1,14 @@
+//! Tests that need Debian's tools, most of them on the rig: a virtual board on a real kernel.
+//! `tests/run` installs what they need.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod boards;
+mod doctor;
+mod guest;
+mod harness;
+mod import;
+mod package;
+mod tcon;
+mod verify;
