@@ -1,11 +1,21 @@
 //! From a timing table and a board's limits to a DRM mode and a bit mapping.
 
+mod exact;
+mod limits;
+mod mapping;
+mod rates;
+mod search;
+
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::profile::{Level, Mapping, Panel, Setup};
+use crate::profile::{Level, Mapping, Panel, Setup, Timing};
 use crate::units::Frequency;
+use limits::Limits;
 
 /// A DRM mode. Its clock and horizontal figures count both links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,15 +36,59 @@ pub struct Mode {
 impl Mode {
     pub fn rate(&self) -> Frequency {
         let clocks = f64::from(self.htotal) * f64::from(self.vtotal);
-        Frequency::from_hz(f64::from(self.clock_khz) * 1e3 / clocks)
+        Frequency::from_hz(self.clock().hz() / clocks)
     }
+
+    pub fn clock(&self) -> Frequency {
+        Frequency::from_hz(f64::from(self.clock_khz) * 1e3)
+    }
+
+    pub fn line_rate(&self) -> Frequency {
+        Frequency::from_hz(self.clock().hz() / f64::from(self.htotal))
+    }
+
+    /// Front porch, sync and back porch, in pixels.
+    pub fn hblank(&self) -> [u16; 3] {
+        gaps([self.hdisplay, self.hsync_start, self.hsync_end, self.htotal])
+    }
+
+    /// Front porch, sync and back porch, in lines.
+    pub fn vblank(&self) -> [u16; 3] {
+        gaps([self.vdisplay, self.vsync_start, self.vsync_end, self.vtotal])
+    }
+
+    /// With positive syncs. The totals must fit in 16 bits.
+    fn new(panel: &Panel, clock_khz: u32, hblank: [u16; 3], vblank: [u16; 3]) -> Self {
+        let edges = |active: u16, [front, sync, back]: [u16; 3]| {
+            [active, active + front, active + front + sync, active + front + sync + back]
+        };
+        let [hdisplay, hsync_start, hsync_end, htotal] = edges(panel.pixels.width, hblank);
+        let [vdisplay, vsync_start, vsync_end, vtotal] = edges(panel.pixels.height, vblank);
+        Self {
+            clock_khz,
+            hdisplay,
+            hsync_start,
+            hsync_end,
+            htotal,
+            vdisplay,
+            vsync_start,
+            vsync_end,
+            vtotal,
+            hsync_active: Level::High,
+            vsync_active: Level::High,
+        }
+    }
+}
+
+fn gaps(edges: [u16; 4]) -> [u16; 3] {
+    std::array::from_fn(|index| edges[index + 1].saturating_sub(edges[index]))
 }
 
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { hdisplay, vdisplay, htotal, vtotal, .. } = self;
-        let clock = Frequency::from_hz(f64::from(self.clock_khz) * 1e3);
-        write!(f, "{hdisplay}x{vdisplay} at {} ({clock}, {htotal} x {vtotal})", self.rate())
+        let (rate, clock) = (self.rate(), self.clock());
+        write!(f, "{hdisplay}x{vdisplay} at {rate} ({clock}, {htotal} x {vtotal})")
     }
 }
 
@@ -57,17 +111,66 @@ pub struct Unsolvable(pub String);
 
 /// The 2D link at `rate`, or else at the configured rate, or else at the panel's typical one.
 pub fn solve(setup: &Setup, rate: Option<Frequency>) -> Result<Link, Unsolvable> {
-    let _ = (setup, rate);
-    Err(Unsolvable("no solver".to_owned()))
+    link(setup, &setup.panel.timing, rate.or(setup.config.rate), false)
 }
 
 /// The 3D link at `rate`, or else at the panel's highest 3D rate.
 pub fn solve_stereo(setup: &Setup, rate: Option<Frequency>) -> Result<Link, Unsolvable> {
-    solve(setup, rate)
+    let (model, tables) = (&setup.panel.model, tables(&setup.panel, true));
+    let usual = |table: &Timing| rates::usual(&Limits::new(&setup.panel, table, true)).hz();
+    let table = match rate {
+        Some(rate) => tables.iter().find(|table| rates::window(table, rate, true).is_some()),
+        None => tables.iter().max_by(|a, b| usual(a).total_cmp(&usual(b))),
+    };
+    match (table, rate) {
+        (Some(table), _) => link(setup, table, rate, true),
+        (None, Some(rate)) if !tables.is_empty() => {
+            let listed = rates::listed(tables);
+            Err(Unsolvable(format!("the {model} takes {listed} in 3D, not {rate}")))
+        }
+        (None, _) => Err(Unsolvable(format!("the {model} has no 3D mode"))),
+    }
 }
 
 /// Each of the panel's 2D (or 3D) limits that `mode` breaks, as a sentence.
 pub fn breaches(panel: &Panel, mode: &Mode, stereo: bool) -> Vec<String> {
-    let _ = (panel, mode, stereo);
-    Vec::new()
+    let each = tables(panel, stereo).iter().map(|t| Limits::new(panel, t, stereo).breaches(mode));
+    each.min_by_key(Vec::len).unwrap_or_else(|| vec![format!("the {} has no 3D mode", panel.model)])
+}
+
+fn tables(panel: &Panel, stereo: bool) -> &[Timing] {
+    match stereo {
+        true => panel.stereo.as_ref().map_or(&[], |stereo| &stereo.timings),
+        false => std::slice::from_ref(&panel.timing),
+    }
+}
+
+fn link(
+    setup: &Setup,
+    table: &Timing,
+    rate: Option<Frequency>,
+    stereo: bool,
+) -> Result<Link, Unsolvable> {
+    let mut warnings = Vec::new();
+    let mapping = mapping::choose(setup, &mut warnings)?;
+    let limits = Limits::new(&setup.panel, table, stereo);
+    let stated = exact::mode(&setup.panel, table)
+        .filter(|mode| rate.is_none_or(|rate| rates::matches(mode.rate(), rate)));
+    let mode = match stated {
+        Some(mode) => exact::keep(setup, mode, &mut warnings)?,
+        None => {
+            let rate = rate.unwrap_or_else(|| rates::usual(&limits));
+            search::nearest(setup, &limits, rate, &mut warnings)?
+        }
+    };
+    warnings.extend(search::beat(setup, mode.line_rate()).map(|(harmonic, band)| {
+        let times = if harmonic > 1 { format!("{harmonic} times ") } else { String::new() };
+        format!(
+            "{times}the line rate of {} lies in the inverter's band, {band}, which can show as \
+             moving lines; another frame rate avoids it",
+            mode.line_rate()
+        )
+    }));
+    let sellvds = setup.panel.lvds.sellvds.map(|pin| pin.level(mapping));
+    Ok(Link { mode, mapping, sellvds, stereo, warnings })
 }
