@@ -1,3 +1,132 @@
 //! Narrow traits for the hardware, with Linux and simulated implementations.
 
 pub mod i2c;
+pub mod linux;
+pub mod sim;
+
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::sync::Arc;
+
+use crate::mode::Mode;
+use crate::profile::Line;
+use crate::units::{Percent, Time};
+
+/// Names the device, the cause and, where there is one, the remedy.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(pub String);
+
+pub type Result<T = ()> = std::result::Result<T, Error>;
+
+/// Everything that the control loop drives.
+pub struct Hardware {
+    pub clock: Arc<dyn Clock>,
+    pub lines: Box<dyn Lines>,
+    pub pwm: Option<Box<dyn Pwm>>,
+    pub display: Box<dyn Display>,
+}
+
+impl Hardware {
+    /// The descriptors that become readable when an input has news.
+    pub fn wakers(&self) -> Vec<BorrowedFd<'_>> {
+        self.lines.waker().into_iter().chain(self.display.wakers()).collect()
+    }
+}
+
+pub trait Clock: Send + Sync {
+    fn now(&self) -> Time;
+}
+
+/// The GPIO lines that the daemon owns. Levels are those at the panel, after any inversion.
+pub trait Lines: Send {
+    fn get(&mut self, line: Line) -> Result<bool>;
+    fn set(&mut self, line: Line, high: bool) -> Result;
+    /// When the status line last changed, if it has since the previous call.
+    fn status_edge(&mut self) -> Option<Time>;
+    /// False where the status line has no interrupt and must be polled.
+    fn status_wakes(&self) -> bool;
+    fn waker(&self) -> Option<BorrowedFd<'_>>;
+}
+
+/// The dimming signal, at the setup's frequency.
+pub trait Pwm: Send {
+    /// The duty, or None if the signal rests low.
+    fn duty(&mut self) -> Result<Option<Percent>>;
+    fn run(&mut self, duty: Percent) -> Result;
+    fn stop(&mut self) -> Result;
+}
+
+/// What an active link carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scanout {
+    pub mode: Mode,
+    /// The picture is one of ours.
+    pub ours: bool,
+}
+
+/// What another program needs to use a lease.
+#[derive(Debug)]
+pub struct Lease {
+    pub card: OwnedFd,
+    /// The lease lasts until the last copy of this is closed.
+    pub token: OwnedFd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LeaseState {
+    None,
+    Out,
+    /// Its holder has gone.
+    Returned,
+}
+
+/// One connector and the pipeline behind it.
+pub trait Display: Send {
+    /// None while the link is off. Waits for any commit of another program's to end.
+    fn scanout(&mut self) -> Result<Option<Scanout>>;
+    /// Whether the link runs. Never waits.
+    fn link_up(&mut self) -> Result<bool>;
+
+    /// Becomes DRM master, unless another program is.
+    fn claim(&mut self) -> Result<bool>;
+    fn release(&mut self);
+    fn is_master(&self) -> bool;
+    /// The program that is master, where we may know it.
+    fn rival(&self) -> Option<String>;
+    /// False only if we know that no other program has the device open.
+    fn has_company(&mut self) -> bool;
+
+    /// Allocates and tests, so that `show` will be quick and succeed.
+    fn prepare(&mut self, mode: &Mode) -> Result;
+    /// Shows our picture in `mode`. A link that already has that mode runs on.
+    fn show(&mut self, mode: &Mode) -> Result;
+    fn disable(&mut self) -> Result;
+    fn canvas(&self) -> Arc<dyn Canvas>;
+
+    fn lease(&mut self) -> Result<Lease>;
+    fn lease_state(&mut self) -> LeaseState;
+    /// Revokes the lease and puts our picture back, without stopping the link.
+    fn end_lease(&mut self) -> Result;
+
+    /// Asks to be woken at the next vertical blank.
+    fn await_vblank(&mut self) -> Result;
+    /// The number of the frame that has begun, once that request is answered.
+    fn vblank(&mut self) -> Option<u32>;
+    /// Shows one eye's picture from the next frame on. Never waits.
+    fn flip(&mut self, eye: Eye) -> Result;
+
+    fn wakers(&self) -> Vec<BorrowedFd<'_>>;
+}
+
+/// A 2D picture is the left eye's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Eye {
+    Left,
+    Right,
+}
+
+/// Our pictures' memory, for any thread to draw in.
+pub trait Canvas: Send + Sync {
+    /// `draw` gets the panel's XRGB8888 pixels and the bytes from one row to the next.
+    fn paint(&self, eye: Eye, draw: &mut dyn FnMut(&mut [u8], usize)) -> Result;
+}

@@ -70,6 +70,21 @@ impl Checker {
         }
     }
 
+    /// Takes up a watch that another process began. `earlier` has the last edge of each signal.
+    pub fn resume(rules: &Rules, captured: Signals, earlier: &[Edge]) -> Self {
+        let high = earlier.iter().filter(|edge| edge.change.high).map(|edge| edge.change.signal);
+        let mut checker = Self::new(rules, captured, high.collect());
+        for watch in &mut checker.watches {
+            let rule = &watch.outcome.rule;
+            watch.from = earlier.iter().find(|edge| edge.change == rule.from).copied();
+            watch.answered = earlier.iter().any(|edge| {
+                edge.change.signal == rule.to.signal
+                    && watch.from.is_some_and(|from| edge.latest > from.latest)
+            });
+        }
+        checker
+    }
+
     /// Takes the next edge. One that changes no level is ignored.
     pub fn feed(&mut self, edge: Edge) {
         self.fresh.clear();

@@ -2,6 +2,7 @@
 //! list of edges against them. The planner and the checker share the rules and no logic.
 
 mod checker;
+pub mod planner;
 mod report;
 mod rules;
 mod signal;

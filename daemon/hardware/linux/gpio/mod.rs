@@ -1,0 +1,91 @@
+//! GPIO lines through the character device.
+
+mod find;
+mod request;
+
+use std::collections::BTreeMap;
+use std::os::fd::{AsFd, BorrowedFd};
+
+pub use find::{Place, find};
+pub use request::CONSUMER;
+
+use self::request::{Abi, Request};
+use super::{Monotonic, Store};
+use crate::hardware::{Clock, Error, Lines, Result};
+use crate::profile::{Line, Setup};
+use crate::units::Time;
+
+/// Where each of the daemon's lines is.
+pub fn find_owned(setup: &Setup) -> Result<Vec<(Line, Place)>> {
+    let owned = Line::ALL.iter().filter(|&&line| setup.owns(line));
+    let wires = owned.filter_map(|&line| Some((line, setup.board.lines.gpio(line)?)));
+    find(&wires.collect::<Vec<_>>())
+}
+
+/// One request a line, so that each can be stored and adopted by its name.
+pub struct Requests(BTreeMap<Line, (Request, Place)>);
+
+impl Requests {
+    pub fn open(places: Vec<(Line, Place)>, store: &Store) -> Result<Self> {
+        let mut requests = BTreeMap::new();
+        for (line, place) in places {
+            let stored = Abi::ALL.iter().find_map(|&abi| {
+                store.take(&stored_name(line, abi)).map(|fd| Request::adopt(fd, abi))
+            });
+            let request = match stored {
+                Some(request) => request,
+                None => {
+                    let request = Request::new(&place, line == Line::Status)
+                        .map_err(|error| place.cannot_request(line, &error))?;
+                    store.keep(&stored_name(line, request.abi()), request.as_fd());
+                    request
+                }
+            };
+            requests.insert(line, (request, place));
+        }
+        Ok(Self(requests))
+    }
+
+    /// Takes every line out of the store.
+    pub fn forget(store: &Store) {
+        for (&line, abi) in Line::ALL.iter().flat_map(|line| Abi::ALL.map(|abi| (line, abi))) {
+            store.forget(&stored_name(line, abi));
+        }
+    }
+
+    fn request(&self, line: Line) -> Result<&(Request, Place)> {
+        self.0.get(&line).ok_or_else(|| Error(format!("the board file has no line for {line}")))
+    }
+
+    fn status(&self) -> Option<&Request> {
+        self.0.get(&Line::Status).map(|(request, _)| request).filter(|request| request.has_events())
+    }
+}
+
+fn stored_name(line: Line, abi: Abi) -> String {
+    format!("gpio-{}-{}", line.key(), abi.name())
+}
+
+impl Lines for Requests {
+    fn get(&mut self, line: Line) -> Result<bool> {
+        let (request, place) = self.request(line)?;
+        request.get().map_err(|error| Error(format!("cannot read {line} ({place}): {error}")))
+    }
+
+    fn set(&mut self, line: Line, high: bool) -> Result {
+        let (request, place) = self.request(line)?;
+        request.set(high).map_err(|error| Error(format!("cannot set {line} ({place}): {error}")))
+    }
+
+    fn status_edge(&mut self) -> Option<Time> {
+        self.status()?.last_edge(Monotonic.now())
+    }
+
+    fn status_wakes(&self) -> bool {
+        self.status().is_some()
+    }
+
+    fn waker(&self) -> Option<BorrowedFd<'_>> {
+        self.status().map(Request::as_fd)
+    }
+}

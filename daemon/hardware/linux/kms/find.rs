@@ -1,0 +1,68 @@
+//! Finds the card and connector through sysfs, which opens no device.
+
+use std::path::{Path, PathBuf};
+
+use crate::hardware::linux::sysfs;
+use crate::hardware::{Error, Result};
+use crate::profile::DisplayPort;
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    /// Such as `/dev/dri/card0`.
+    pub card: PathBuf,
+    /// Such as `LVDS-1`.
+    pub connector: String,
+    /// The connector's folder in sysfs.
+    pub folder: PathBuf,
+    /// The display controller's device name.
+    pub device: String,
+    pub driver: String,
+}
+
+impl Port {
+    /// The same for the same hardware, whatever number the card has.
+    pub fn identity(&self) -> String {
+        format!("{}-{}", self.device, self.connector)
+    }
+
+    fn read(folder: PathBuf) -> Option<Self> {
+        let name = sysfs::file_name(&folder);
+        let (card, connector) = name.split_once('-')?;
+        let device = Path::new("/sys/class/drm").join(card).join("device");
+        Some(Self {
+            card: Path::new("/dev/dri").join(card),
+            connector: connector.to_owned(),
+            folder,
+            driver: sysfs::link_name(device.join("driver")).unwrap_or_default(),
+            device: sysfs::link_name(device)?,
+        })
+    }
+
+    fn fits(&self, wiring: &DisplayPort) -> bool {
+        let device = wiring.device.as_ref().is_none_or(|name| {
+            [&self.device, &self.driver, &sysfs::file_name(&self.card)].contains(&name)
+                || sysfs::same_file(name, &self.card)
+        });
+        device
+            && match &wiring.connector {
+                Some(name) => self.connector.eq_ignore_ascii_case(name),
+                None => self.connector.starts_with("LVDS-"),
+            }
+    }
+}
+
+pub fn find(wiring: &DisplayPort) -> Result<Port> {
+    let ports: Vec<Port> =
+        sysfs::entries("/sys/class/drm", "card").into_iter().filter_map(Port::read).collect();
+    ports.iter().find(|port| port.fits(wiring)).cloned().ok_or_else(|| {
+        let wanted = wiring.connector.as_deref().unwrap_or("LVDS");
+        let on = wiring.device.as_ref().map_or(String::new(), |name| format!(" on `{name}`"));
+        let found: Vec<_> =
+            ports.iter().map(|port| format!("{} on {}", port.connector, port.device)).collect();
+        Error(format!(
+            "no DRM connector {wanted}{on}; there are: {}. Load the overlay that `panelctl \
+             overlay` prints, and see `panelctl doctor`",
+            sysfs::listed(&found)
+        ))
+    })
+}

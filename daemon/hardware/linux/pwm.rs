@@ -1,0 +1,153 @@
+//! PWM through sysfs. A channel outlives the process that exported it, and keeps running.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::sysfs;
+use crate::hardware::{Error, Pwm, Result};
+use crate::profile::PwmChannel;
+use crate::units::{Frequency, Percent};
+
+/// The sysfs folder of the wiring's controller.
+pub fn find(wiring: &PwmChannel) -> Result<PathBuf> {
+    let chips = sysfs::entries("/sys/class/pwm", "pwmchip");
+    let device = |chip: &PathBuf| sysfs::link_name(chip.join("device"));
+    let wanted = wiring.chip.as_str();
+    let chip = chips.iter().find(|chip| {
+        device(chip).as_deref() == Some(wanted)
+            || sysfs::file_name(chip) == wanted
+            || sysfs::same_file(wanted, chip)
+    });
+    let chip = chip.ok_or_else(|| {
+        let names = sysfs::listed(&chips.iter().filter_map(device).collect::<Vec<_>>());
+        Error(format!("no PWM controller is called `{wanted}`; there are: {names}"))
+    })?;
+    match sysfs::read(chip.join("npwm")).and_then(|count| count.parse().ok()) {
+        Some(count) if wiring.channel >= count => Err(Error(format!(
+            "the PWM controller {wanted} has no channel {}; it has {count}, from 0",
+            wiring.channel
+        ))),
+        _ => Ok(chip.clone()),
+    }
+}
+
+pub struct Channel {
+    period: Attribute,
+    duty: Attribute,
+    enable: Attribute,
+    period_ns: u64,
+    /// The converter sees the complement of the kernel's duty.
+    inverted: bool,
+    /// A disabled channel's level is not defined. Where it would be high, we rest at zero duty.
+    keep_enabled: bool,
+}
+
+/// One of a channel's files, and the value that it holds.
+struct Attribute {
+    path: PathBuf,
+    file: File,
+    value: u64,
+}
+
+impl Attribute {
+    fn open(path: PathBuf) -> Result<Self> {
+        let open = || File::options().read(true).write(true).open(&path);
+        // udev grants access to a new channel some time after the export.
+        let mut file = open();
+        for _ in 0..200 {
+            if !file.as_ref().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied) {
+                break;
+            }
+            std::thread::sleep(Duration::from_millis(10));
+            file = open();
+        }
+        let file = file.map_err(|error| sysfs::cannot_open(&path, &error))?;
+        let mut attribute = Self { path, file, value: 0 };
+        attribute.refresh()?;
+        Ok(attribute)
+    }
+
+    fn refresh(&mut self) -> Result {
+        let value =
+            sysfs::reread(&self.file).and_then(|text| text.parse().map_err(io::Error::other));
+        self.value =
+            value.map_err(|e| Error(format!("cannot read {}: {e}", self.path.display())))?;
+        Ok(())
+    }
+
+    fn set(&mut self, value: u64) -> Result {
+        if self.value != value {
+            self.file.write_at(value.to_string().as_bytes(), 0).map_err(|error| {
+                Error(format!("cannot write {value} to {}: {error}", self.path.display()))
+            })?;
+            self.value = value;
+        }
+        Ok(())
+    }
+}
+
+impl Channel {
+    pub fn open(chip: &Path, wiring: &PwmChannel, frequency: Frequency) -> Result<Self> {
+        let folder = chip.join(format!("pwm{}", wiring.channel));
+        if !folder.exists() {
+            let export = chip.join("export");
+            fs::write(&export, wiring.channel.to_string()).map_err(|error| match error.kind() {
+                ErrorKind::ResourceBusy => Error(format!(
+                    "channel {} of the PWM controller {} is busy, held by a kernel driver such as \
+                     pwm-backlight (/sys/kernel/debug/pwm names it); disable that node in the \
+                     device tree",
+                    wiring.channel, wiring.chip
+                )),
+                _ => sysfs::cannot_open(&export, &error),
+            })?;
+        }
+        // Many controllers have one polarity only, so we take what is there and do the sum.
+        let inversed = sysfs::read(folder.join("polarity")).as_deref() == Some("inversed");
+        Ok(Self {
+            period: Attribute::open(folder.join("period"))?,
+            duty: Attribute::open(folder.join("duty_cycle"))?,
+            enable: Attribute::open(folder.join("enable"))?,
+            period_ns: frequency.period().as_ns().unsigned_abs(),
+            inverted: wiring.inverted != inversed,
+            keep_enabled: wiring.keep_enabled || wiring.inverted || inversed,
+        })
+    }
+
+    fn apply(&mut self, high_ns: u64) -> Result {
+        let duty_ns = if self.inverted { self.period_ns - high_ns } else { high_ns };
+        // Each write is applied alone, and refused if the duty would exceed the period.
+        if self.duty.value > self.period_ns {
+            self.duty.set(duty_ns)?;
+        }
+        self.period.set(self.period_ns)?;
+        self.duty.set(duty_ns)
+    }
+}
+
+impl Pwm for Channel {
+    fn duty(&mut self) -> Result<Option<Percent>> {
+        self.period.refresh()?;
+        self.duty.refresh()?;
+        self.enable.refresh()?;
+        if self.enable.value == 0 || self.period.value == 0 {
+            return Ok(self.keep_enabled.then_some(Percent::FULL));
+        }
+        let share = self.duty.value as f64 / self.period.value as f64;
+        let share = if self.inverted { 1.0 - share } else { share };
+        Ok((share > 0.0).then_some(Percent(100.0 * share)))
+    }
+
+    fn run(&mut self, duty: Percent) -> Result {
+        let high_ns = (self.period_ns as f64 * duty.0 / 100.0).round() as u64;
+        self.apply(high_ns.clamp(1, self.period_ns))?;
+        self.enable.set(1)
+    }
+
+    fn stop(&mut self) -> Result {
+        self.apply(0)?;
+        self.enable.set(self.keep_enabled.into())
+    }
+}

@@ -1,0 +1,24 @@
+//! Keeps the hardware thread on time when the board is busy.
+
+#![allow(unsafe_code)]
+
+use std::io;
+
+use nix::libc;
+
+/// Under the kernel's interrupt threads (50), which our own GPIO events need.
+const PRIORITY: libc::c_int = 20;
+
+/// Gives the calling thread real-time priority. Needs root or `LimitRTPRIO=`.
+pub fn prefer_this_thread() -> io::Result<()> {
+    // SAFETY: sched_param is plain integers, for which zero is valid.
+    let mut parameters: libc::sched_param = unsafe { std::mem::zeroed() };
+    parameters.sched_priority = PRIORITY;
+    // SAFETY: the thread is our own, and `parameters` outlives the call.
+    match unsafe {
+        libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters)
+    } {
+        0 => Ok(()),
+        errno => Err(io::Error::from_raw_os_error(errno)),
+    }
+}

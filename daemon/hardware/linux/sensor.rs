@@ -1,0 +1,36 @@
+//! hwmon and thermal-zone temperatures.
+
+use std::fs;
+use std::path::PathBuf;
+
+use super::sysfs;
+use crate::hardware::{Error, Result};
+use crate::profile::TemperatureConfig;
+use crate::units::Celsius;
+
+/// Looks the sensor up anew each time, since it gets another number when its driver rebinds.
+pub fn read_temperature(config: &TemperatureConfig) -> Result<Celsius> {
+    let path = match (&config.hwmon, &config.thermal_zone) {
+        (Some(name), _) => {
+            named("hwmon", "hwmon", "name", name)?.join(format!("{}_input", config.input))
+        }
+        (_, Some(name)) => named("thermal", "thermal_zone", "type", name)?.join("temp"),
+        _ => config.path.clone().unwrap_or_default().into(),
+    };
+    let text = fs::read_to_string(&path).map_err(|error| sysfs::cannot_open(&path, &error))?;
+    let millidegrees: i32 = text.trim().parse().map_err(|_| {
+        Error(format!("{} does not hold a whole number of millidegrees", path.display()))
+    })?;
+    Ok(Celsius(f64::from(millidegrees) / 1e3))
+}
+
+fn named(class: &str, prefix: &str, attribute: &str, wanted: &str) -> Result<PathBuf> {
+    let mut others = Vec::new();
+    for device in sysfs::entries(format!("/sys/class/{class}"), prefix) {
+        match sysfs::read(device.join(attribute)) {
+            Some(name) if name == wanted => return Ok(device),
+            name => others.extend(name),
+        }
+    }
+    Err(Error(format!("no {prefix} is called `{wanted}`; there are: {}", sysfs::listed(&others))))
+}

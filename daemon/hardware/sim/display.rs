@@ -1,0 +1,133 @@
+//! The simulated board's display, and the other program that may share it.
+
+use std::os::fd::BorrowedFd;
+use std::sync::Arc;
+
+use super::Board;
+use crate::hardware::{Canvas, Display, Error, Eye, Lease, LeaseState, Result, Scanout};
+use crate::mode::Mode;
+use crate::sequence::Signal;
+
+#[derive(Default)]
+pub(super) struct Screen {
+    master: bool,
+    /// Another program is master.
+    rival: bool,
+    /// Its picture is up.
+    foreign: bool,
+}
+
+impl Board {
+    fn commit(&self, mode: Option<Mode>) -> Result {
+        if !self.is_master() {
+            return Err(Error("a commit without DRM master".to_owned()));
+        }
+        self.call(Signal::Lvds, || {
+            self.switch_link(mode);
+            self.inner().screen.foreign = false;
+        })
+    }
+}
+
+#[cfg(test)]
+impl Board {
+    /// Another program tries to become master, or lets go. Says whether it is master now.
+    pub fn set_rival(&self, rival: bool) -> bool {
+        let screen = &mut self.inner().screen;
+        screen.rival = rival && !screen.master;
+        screen.rival
+    }
+
+    /// Another program commits.
+    pub fn foreign_commit(&self, mode: Option<Mode>) {
+        self.switch_link(mode);
+        self.inner().screen.foreign = true;
+    }
+}
+
+impl Display for Board {
+    fn scanout(&mut self) -> Result<Option<Scanout>> {
+        let inner = self.inner();
+        Ok(inner.mode.map(|mode| Scanout { mode, ours: !inner.screen.foreign }))
+    }
+
+    fn link_up(&mut self) -> Result<bool> {
+        Ok(self.is_high(Signal::Lvds))
+    }
+
+    fn claim(&mut self) -> Result<bool> {
+        let screen = &mut self.inner().screen;
+        screen.master = !screen.rival;
+        Ok(screen.master)
+    }
+
+    fn release(&mut self) {
+        self.inner().screen.master = false;
+    }
+
+    fn is_master(&self) -> bool {
+        self.inner().screen.master
+    }
+
+    fn rival(&self) -> Option<String> {
+        self.inner().screen.rival.then(|| "a simulated compositor".to_owned())
+    }
+
+    fn has_company(&mut self) -> bool {
+        self.inner().screen.rival
+    }
+
+    fn prepare(&mut self, _: &Mode) -> Result {
+        self.call(Signal::Lvds, || {})
+    }
+
+    fn show(&mut self, mode: &Mode) -> Result {
+        self.commit(Some(*mode))
+    }
+
+    fn disable(&mut self) -> Result {
+        self.commit(None)
+    }
+
+    fn canvas(&self) -> Arc<dyn Canvas> {
+        Arc::new(self.clone())
+    }
+
+    fn lease(&mut self) -> Result<Lease> {
+        Err(Error("a simulated board has no DRM device to lease".to_owned()))
+    }
+
+    fn lease_state(&mut self) -> LeaseState {
+        LeaseState::None
+    }
+
+    fn end_lease(&mut self) -> Result {
+        Ok(())
+    }
+
+    fn await_vblank(&mut self) -> Result {
+        Err(Error("a simulated board has no vertical blanks".to_owned()))
+    }
+
+    fn vblank(&mut self) -> Option<u32> {
+        None
+    }
+
+    fn flip(&mut self, _: Eye) -> Result {
+        Ok(())
+    }
+
+    fn wakers(&self) -> Vec<BorrowedFd<'_>> {
+        Vec::new()
+    }
+}
+
+impl Canvas for Board {
+    /// Draws, and keeps nothing: there is no screen to see it on.
+    fn paint(&self, _: Eye, draw: &mut dyn FnMut(&mut [u8], usize)) -> Result {
+        let pixels = self.setup.panel.pixels;
+        let pitch = 4 * usize::from(pixels.width);
+        draw(&mut vec![0; pitch * usize::from(pixels.height)], pitch);
+        Ok(())
+    }
+}
