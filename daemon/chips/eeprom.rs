@@ -1,0 +1,78 @@
+//! Addressing a 24Cxx, and planning a write to one.
+
+use std::ops::Range;
+
+use crate::profile::EepromConfig;
+
+/// The device address that holds `offset`, and the bytes that point the chip at it.
+pub fn pointer(chip: &EepromConfig, offset: usize) -> (u8, Vec<u8>) {
+    let [high, low] = (offset as u16).to_be_bytes();
+    match chip.part.is_wide() {
+        true => (chip.address, vec![high, low]),
+        false => (chip.address + high, vec![low]),
+    }
+}
+
+/// The most to read from `offset` in one message. Reads end on multiples of `step`, which must
+/// divide 256 so that none runs on into the next device address.
+pub fn read_span(offset: usize, step: usize, size: usize) -> Range<usize> {
+    offset..(offset + 1).next_multiple_of(step).min(size)
+}
+
+/// One write for each page that differs, from its first differing byte to its last.
+pub fn writes(old: &[u8], new: &[u8], page: usize) -> Vec<Range<usize>> {
+    let pages = old.chunks(page).zip(new.chunks(page)).enumerate();
+    let span = |(index, (old, new)): (usize, (&[u8], &[u8]))| {
+        let differs = |(old, new): (&u8, &u8)| old != new;
+        let first = old.iter().zip(new).position(differs)?;
+        let last = old.iter().zip(new).rposition(differs)?;
+        Some(index * page + first..index * page + last + 1)
+    };
+    pages.filter_map(span).collect()
+}
+
+/// The offsets at which two images differ.
+pub fn differences<'a>(old: &'a [u8], new: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+    old.iter().zip(new).enumerate().filter(|(_, (old, new))| old != new).map(|(at, _)| at)
+}
+
+/// The size of the part that this image would come from, if a smaller one had been read round
+/// and round. A blank image tells nothing.
+pub fn repeats_every(image: &[u8]) -> Option<usize> {
+    let mut period = image.len();
+    while period > 128 && image[..period / 2] == image[period / 2..period] {
+        period /= 2;
+    }
+    (period < image.len() && image.iter().any(|&byte| byte != image[0])).then_some(period)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::profile::EepromPart;
+
+    #[test]
+    fn high_offset_bits_go_in_the_address_or_in_a_second_byte() {
+        let chip = |part| EepromConfig { part, address: 0x50, page: None };
+        assert_eq!(pointer(&chip(EepromPart::C16), 0x7a5), (0x57, vec![0xa5]));
+        assert_eq!(pointer(&chip(EepromPart::C32), 0x7a5), (0x50, vec![0x07, 0xa5]));
+    }
+
+    #[test]
+    fn only_the_differing_stretch_of_each_page_is_written() {
+        let (old, mut new) = ([0; 32], [0; 32]);
+        for at in [2, 5, 7, 8, 31] {
+            new[at] = 1;
+        }
+        assert_eq!(writes(&old, &new, 8), [2..8, 8..9, 31..32]);
+        assert_eq!(writes(&old, &old, 8), []);
+    }
+
+    #[test]
+    fn a_repeating_image_gives_its_period_unless_it_is_blank() {
+        let part: Vec<u8> = (0..=255).collect();
+        assert_eq!(repeats_every(&part.repeat(4)), Some(256));
+        assert_eq!(repeats_every(&part), None);
+        assert_eq!(repeats_every(&[0xff; 1024]), None);
+    }
+}

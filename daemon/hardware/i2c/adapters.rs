@@ -1,0 +1,103 @@
+//! Finding an adapter by something that outlasts its number.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::text::one_line;
+
+const CLASS: &str = "/sys/class/i2c-dev";
+
+#[derive(Debug)]
+struct Adapter {
+    /// Such as `i2c-2`.
+    node: String,
+    name: String,
+    /// The controller's device, such as `30a30000.i2c`.
+    parent: String,
+}
+
+/// The device file of the adapter with this name, parent device or path.
+pub fn find(wanted: &str) -> Result<PathBuf, String> {
+    match wanted.starts_with('/') {
+        true => Ok(wanted.into()),
+        false => choose(wanted, &list()).map(|adapter| Path::new("/dev").join(&adapter.node)),
+    }
+}
+
+fn file_name(path: &Path) -> Option<String> {
+    Some(path.file_name()?.to_string_lossy().into_owned())
+}
+
+fn list() -> Vec<Adapter> {
+    let adapter = |entry: fs::DirEntry| {
+        Some(Adapter {
+            node: file_name(&entry.path())?,
+            name: fs::read_to_string(entry.path().join("name")).ok()?.trim().to_owned(),
+            parent: file_name(fs::canonicalize(entry.path().join("device")).ok()?.parent()?)?,
+        })
+    };
+    let entries = fs::read_dir(CLASS).into_iter().flatten().flatten();
+    let mut adapters: Vec<_> = entries.filter_map(adapter).collect();
+    adapters.sort_by(|a, b| a.node.cmp(&b.node));
+    adapters
+}
+
+/// Many names end in a register address that can move, so their first words will do.
+fn choose<'a>(wanted: &str, adapters: &'a [Adapter]) -> Result<&'a Adapter, String> {
+    let exact = |adapter: &&Adapter| {
+        [&adapter.node, &adapter.name, &adapter.parent].iter().any(|name| *name == wanted)
+    };
+    let starts = |adapter: &&Adapter| adapter.name.starts_with(&format!("{wanted} "));
+    let mut matches: Vec<_> = adapters.iter().filter(exact).collect();
+    if matches.is_empty() {
+        matches = adapters.iter().filter(starts).collect();
+    }
+    let fault = match matches[..] {
+        [only] => return Ok(only),
+        [] if adapters.is_empty() => {
+            return Err("there is no /dev/i2c-*; enable the controller and run `modprobe i2c-dev`"
+                .to_owned());
+        }
+        [] => "no I2C adapter is",
+        _ => "several I2C adapters are",
+    };
+    let known: Vec<_> =
+        adapters.iter().map(|a| format!("{} (`{}` on {})", a.node, a.name, a.parent)).collect();
+    Err(one_line(&format!(
+        "{fault} called `{wanted}`; set the board file's `i2c.adapter` to one of {}",
+        known.join(", ")
+    )))
+}
+
+/// The driver bound to `address`, and its device. With a multiplexer that may be on another
+/// adapter than `node`.
+pub fn owner(node: &Path, address: u8) -> Option<(String, String)> {
+    let number = file_name(&fs::canonicalize(node).ok()?)?.strip_prefix("i2c-")?.to_owned();
+    let device = format!("{number}-{address:04x}");
+    let driver = fs::read_link(format!("/sys/bus/i2c/devices/{device}/driver")).ok()?;
+    Some((file_name(&driver)?, device))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_adapter_goes_by_its_name_its_first_words_or_its_parent_but_never_by_a_guess() {
+        let adapters = [
+            ("i2c-0", "SMBus I801 adapter at 0700", "0000:00:1f.3"),
+            ("i2c-1", "rk3x-i2c", "fe5a0000.i2c"),
+            ("i2c-2", "rk3x-i2c", "fe5b0000.i2c"),
+        ]
+        .map(|(node, name, parent)| Adapter {
+            node: node.into(),
+            name: name.into(),
+            parent: parent.into(),
+        });
+        let node = |wanted| choose(wanted, &adapters).map(|adapter| adapter.node.as_str());
+        assert_eq!(node("SMBus I801 adapter"), Ok("i2c-0"));
+        assert_eq!(node("fe5b0000.i2c"), Ok("i2c-2"));
+        assert!(node("rk3x-i2c").unwrap_err().starts_with("several"));
+        assert!(node("SMB").unwrap_err().contains("i2c-1 (`rk3x-i2c` on fe5a0000.i2c)"));
+    }
+}

@@ -1,0 +1,144 @@
+//! A simulated T-CON: an adapter, an EEPROM and a Vcom chip.
+
+mod eeprom;
+#[cfg(test)]
+mod tests;
+mod vcom;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use eeprom::Eeprom;
+pub use vcom::Vcom;
+
+use super::{Abilities, Bus, Error};
+use crate::profile::Tcon;
+use crate::units::{Span, Time};
+
+#[derive(Debug)]
+pub struct Board {
+    pub eeprom: Option<Eeprom>,
+    pub vcom: Option<Vcom>,
+    pub abilities: Abilities,
+    /// A limit on any message that the adapter does not announce.
+    pub hidden_limit: usize,
+    /// VCC is up and the bus switch is open.
+    pub reachable: bool,
+    pub protected: bool,
+    now: Time,
+    /// Where the chips' memories outlive the process. With it, waits take real time.
+    file: Option<File>,
+}
+
+/// A clone is another handle on the same board.
+#[derive(Clone, Debug)]
+pub struct SimulatedBus(Arc<Mutex<Board>>);
+
+impl SimulatedBus {
+    pub fn new(fitted: &Tcon) -> Self {
+        Self(Arc::new(Mutex::new(Board {
+            eeprom: fitted.eeprom.map(|chip| Eeprom::new(chip.part, chip.address)),
+            vcom: fitted.vcom.map(|chip| Vcom::new(chip.chip, chip.address)),
+            abilities: Abilities::PLAIN,
+            hidden_limit: usize::MAX,
+            reachable: true,
+            protected: true,
+            now: Time::ZERO,
+            file: None,
+        })))
+    }
+
+    /// Keeps the chips' memories in a file, and takes them from it if it is of these chips.
+    pub fn keep_in(&self, path: &Path) -> io::Result<()> {
+        let mut file =
+            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        let mut saved = Vec::new();
+        file.read_to_end(&mut saved)?;
+        let mut board = self.board();
+        if saved.len() == board.memories().len() {
+            board.load(&saved);
+        }
+        file.set_len(board.memories().len() as u64)?;
+        board.file = Some(file);
+        board.save()
+    }
+
+    pub fn board(&self) -> MutexGuard<'_, Board> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Board {
+    pub fn power_cycle(&mut self) {
+        let now = self.now;
+        self.eeprom.iter_mut().for_each(|chip| chip.lose_power(now));
+        self.vcom.iter_mut().for_each(|chip| chip.lose_power(now));
+    }
+
+    fn can_send(&self, write: usize, read: usize) -> bool {
+        let smbus = matches!((write, read), (0, 1) | (1, 1..=32) | (_, 0));
+        (self.abilities.plain || smbus)
+            && write <= self.abilities.longest_write
+            && write.max(read) <= self.hidden_limit
+    }
+
+    fn memories(&self) -> Vec<u8> {
+        let mut bytes = self.eeprom.as_ref().map_or(Vec::new(), |chip| chip.memory.clone());
+        let words = self.vcom.iter().flat_map(|chip| [chip.stored, chip.commits]);
+        bytes.extend(words.flat_map(u16::to_be_bytes));
+        bytes
+    }
+
+    fn load(&mut self, saved: &[u8]) {
+        if let Some(Eeprom { memory, .. }) = &mut self.eeprom {
+            *memory = saved[..memory.len()].to_vec();
+        }
+        if let (Some(chip), &[.., a, b, c, d]) = (&mut self.vcom, saved) {
+            (chip.stored, chip.commits) = (u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d]));
+            chip.ram = chip.stored;
+        }
+    }
+
+    fn save(&self) -> io::Result<()> {
+        self.file.as_ref().map_or(Ok(()), |file| file.write_all_at(&self.memories(), 0))
+    }
+}
+
+impl Bus for SimulatedBus {
+    fn abilities(&self) -> Abilities {
+        self.board().abilities
+    }
+
+    fn transfer(&mut self, address: u8, write: &[u8], read: &mut [u8]) -> Result<(), Error> {
+        let board = &mut *self.board();
+        if !board.can_send(write.len(), read.len()) {
+            return Err(Error::Unsupported);
+        }
+        let (now, protected) = (board.now, board.protected);
+        match (&mut board.eeprom, &mut board.vcom) {
+            _ if !board.reachable => return Err(Error::Nack),
+            (Some(chip), _) if chip.answers(address, now) => {
+                chip.write(address, write, read.is_empty(), protected, now)?;
+                chip.read(read);
+            }
+            (_, Some(chip)) if chip.answers(address, now) => {
+                if !write.is_empty() {
+                    chip.write(write, protected, now);
+                }
+                chip.read(read);
+            }
+            _ => return Err(Error::Nack),
+        }
+        if read.is_empty() { board.save().map_err(Error::Other) } else { Ok(()) }
+    }
+
+    fn wait(&mut self, span: Span) {
+        if self.board().file.is_some() {
+            std::thread::sleep(span.to_duration());
+        }
+        self.board().now += span;
+    }
+}
