@@ -17,6 +17,9 @@ pub struct Args {
     /// Use the panel's 3D timing
     #[arg(long = "3d")]
     stereo: bool,
+    /// Keep to the overlay for the configured rate, as `panelctl rate` must
+    #[arg(long)]
+    live: bool,
 }
 
 /// What decides a link.
@@ -61,7 +64,11 @@ struct Report<'a> {
 
 pub fn run(args: Args, context: &Context) -> Result {
     let setup = args.choice.setup()?;
-    let solve = if args.stereo { mode::solve_stereo } else { mode::solve };
+    let solve = match (args.stereo, args.live) {
+        (true, _) => mode::solve_stereo,
+        (false, true) => mode::solve,
+        (false, false) => mode::solve_for_overlay,
+    };
     let link = solve(&setup, args.choice.rate)?;
     let Link { mode, mapping, sellvds, stereo, ref warnings } = link;
     warnings.iter().for_each(|warning| output::warn(warning));

@@ -1,5 +1,6 @@
 //! A timing that the profile states outright. It is never altered, only remarked on.
 
+use super::clocks::Reach;
 use super::{Mode, Unsolvable};
 use crate::profile::{Level, Panel, Setup, Timing};
 use crate::units::Frequency;
@@ -22,19 +23,48 @@ pub fn mode(panel: &Panel, table: &Timing) -> Option<Mode> {
 }
 
 /// `mode` as it is, if the board can send it.
-pub fn keep(setup: &Setup, mode: Mode, warnings: &mut Vec<String>) -> Result<Mode, Unsolvable> {
-    let links = setup.panel.lvds.links;
-    let per_link = Frequency::from_hz(mode.clock().hz() / f64::from(links));
-    let sent = &setup.board.transmitter.clock;
-    if !sent.contains(per_link) {
-        let hint = match links {
-            1 => "; a panel this fast usually has two links, so check `lvds.links`",
-            _ => "",
-        };
-        return Err(Unsolvable(format!(
-            "the exact timing needs {per_link} on each link, and the board {} sends {sent}{hint}",
-            setup.board.name
-        )));
+pub fn keep(
+    setup: &Setup,
+    mode: Mode,
+    reach: Option<&Reach>,
+    warnings: &mut Vec<String>,
+) -> Result<Mode, Unsolvable> {
+    let (links, clock, board) = (setup.panel.lvds.links, mode.clock(), &setup.board.name);
+    let transmitter = &setup.board.transmitter;
+    let refuse = |needs: String, sends: String| {
+        Err(Unsolvable(format!("the exact timing has {needs}, and the board {board} {sends}")))
+    };
+    let per_link = Frequency::from_hz(clock.hz() / f64::from(links));
+    if !transmitter.clock.contains(per_link) {
+        let hint = if links == 1 { "; check `lvds.links`" } else { "" };
+        return refuse(
+            format!("{per_link} on each link"),
+            format!("sends {}{hint}", transmitter.clock),
+        );
+    }
+    if !transmitter.pixel_clock.contains(clock) {
+        let sends = format!("sends {}", transmitter.pixel_clock);
+        return refuse(format!("a pixel clock of {clock}"), sends);
+    }
+    let (least, [_, hsync, hback], [vfront, _, vback]) =
+        (transmitter.least_blanking, mode.hblank(), mode.vblank());
+    for (part, length, least) in [
+        ("a horizontal sync and back porch", hsync + hback, least.hsync_and_back),
+        ("a vertical front porch", vfront, least.vfront),
+        ("a vertical back porch", vback, least.vback),
+    ] {
+        if length < least.into() {
+            return refuse(format!("{part} of {length}"), format!("needs at least {least}"));
+        }
+    }
+    if let Some(reach) = reach.filter(|reach| !reach.makes(clock.hz())) {
+        let nearest = reach.nearest(clock.hz()).map(Frequency::from_hz);
+        let nearest = nearest.map_or("far from it".to_owned(), |clock| clock.to_string());
+        if let Reach::Imx8m = reach {
+            let sends = format!("cannot set its PLL for that; the nearest clock is {nearest}");
+            return refuse(format!("a pixel clock of {clock}"), sends);
+        }
+        warnings.push(format!("the board {board} cannot make {clock}; its nearest is {nearest}"));
     }
     warnings.extend(oddities(&mode, links));
     Ok(mode)

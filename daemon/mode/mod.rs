@@ -1,5 +1,6 @@
 //! From a timing table and a board's limits to a DRM mode and a bit mapping.
 
+mod clocks;
 mod exact;
 mod limits;
 mod mapping;
@@ -15,7 +16,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::profile::{Level, Mapping, Panel, Setup, Timing};
 use crate::units::Frequency;
+use clocks::Reach;
 use limits::Limits;
+
+pub use clocks::pll_setting;
 
 /// A DRM mode. Its clock and horizontal figures count both links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,14 +108,35 @@ pub struct Link {
     pub warnings: Vec<String>,
 }
 
+impl Link {
+    /// The mapping as a device tree's `data-mapping` spells it.
+    pub fn data_mapping(&self, panel: &Panel) -> &'static str {
+        match (panel.lvds.lanes, self.mapping) {
+            (3, _) => "jeida-18",
+            (_, Mapping::Jeida) => "jeida-24",
+            (_, Mapping::Vesa) => "vesa-24",
+        }
+    }
+}
+
 /// No mode or mapping suits; the message names the limits that conflict.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Unsolvable(pub String);
 
 /// The 2D link at `rate`, or else at the configured rate, or else at the panel's typical one.
+/// It keeps to the clocks that the overlay for the configured rate leaves within reach.
 pub fn solve(setup: &Setup, rate: Option<Frequency>) -> Result<Link, Unsolvable> {
-    link(setup, &setup.panel.timing, rate.or(setup.config.rate), false)
+    match rate {
+        Some(_) => switch(setup, &setup.panel.timing, rate, false),
+        None => solve_for_overlay(setup, None),
+    }
+}
+
+/// Like `solve`, for an overlay that is yet to be made and so may set the PLL to suit.
+pub fn solve_for_overlay(setup: &Setup, rate: Option<Frequency>) -> Result<Link, Unsolvable> {
+    let rate = rate.or(setup.config.rate);
+    link(setup, &setup.panel.timing, rate, false, &Reach::choices(setup))
 }
 
 /// The 3D link at `rate`, or else at the panel's highest 3D rate.
@@ -123,7 +148,7 @@ pub fn solve_stereo(setup: &Setup, rate: Option<Frequency>) -> Result<Link, Unso
         None => tables.iter().max_by(|a, b| usual(a).total_cmp(&usual(b))),
     };
     match (table, rate) {
-        (Some(table), _) => link(setup, table, rate, true),
+        (Some(table), _) => switch(setup, table, rate, true),
         (None, Some(rate)) if !tables.is_empty() => {
             let listed = rates::listed(tables);
             Err(Unsolvable(format!("the {model} takes {listed} in 3D, not {rate}")))
@@ -145,22 +170,56 @@ fn tables(panel: &Panel, stereo: bool) -> &[Timing] {
     }
 }
 
-fn link(
+/// A link for a board that has booted with the configured overlay.
+fn switch(
     setup: &Setup,
     table: &Timing,
     rate: Option<Frequency>,
     stereo: bool,
 ) -> Result<Link, Unsolvable> {
+    let unhindered = link(setup, table, rate, stereo, &Reach::choices(setup))?;
+    if setup.board.transmitter.pll.is_none() {
+        return Ok(unhindered);
+    }
+    let booted = solve_for_overlay(setup, None)?.mode;
+    let reach = Reach::under_overlay(setup, &booted);
+    let Some(reach) = reach.filter(|reach| !reach.makes(unhindered.mode.clock().hz())) else {
+        return Ok(unhindered);
+    };
+    link(setup, table, rate, stereo, &[reach]).map_err(|_| {
+        let wanted = unhindered.mode.rate();
+        let remedy = match stereo {
+            true => "3D at that rate needs another board".to_owned(),
+            false => format!("configure `rate: {wanted}`, make the overlay again and reboot"),
+        };
+        Unsolvable(format!(
+            "the overlay for {} sets the PLL for a pixel clock of {}, from which no mode within \
+             the {}'s limits gives {wanted}; {remedy}",
+            booted.rate(),
+            booted.clock(),
+            setup.panel.model
+        ))
+    })
+}
+
+fn link(
+    setup: &Setup,
+    table: &Timing,
+    rate: Option<Frequency>,
+    stereo: bool,
+    reaches: &[Reach],
+) -> Result<Link, Unsolvable> {
+    check_width(setup)?;
     let mut warnings = Vec::new();
     let mapping = mapping::choose(setup, &mut warnings)?;
     let limits = Limits::new(&setup.panel, table, stereo);
     let stated = exact::mode(&setup.panel, table)
         .filter(|mode| rate.is_none_or(|rate| rates::matches(mode.rate(), rate)));
     let mode = match stated {
-        Some(mode) => exact::keep(setup, mode, &mut warnings)?,
+        Some(mode) => exact::keep(setup, mode, reaches.last(), &mut warnings)?,
         None => {
             let rate = rate.unwrap_or_else(|| rates::usual(&limits));
-            search::nearest(setup, &limits, rate, &mut warnings)?
+            search::nearest(setup, &limits, rate, reaches, &mut warnings)?
         }
     };
     warnings.extend(search::beat(setup, mode.line_rate()).map(|(harmonic, band)| {
@@ -173,4 +232,17 @@ fn link(
     }));
     let sellvds = setup.panel.lvds.sellvds.map(|pin| pin.level(mapping));
     Ok(Link { mode, mapping, sellvds, stereo, warnings })
+}
+
+fn check_width(setup: &Setup) -> Result<(), Unsolvable> {
+    let width = u32::from(setup.panel.pixels.width);
+    let sent = width.next_multiple_of(setup.board.transmitter.width_multiple.unwrap_or(1).into());
+    if sent == width {
+        return Ok(());
+    }
+    Err(Unsolvable(format!(
+        "the board {} cannot drive the {}: its driver rounds {width} active pixels up to {sent}, \
+         which is not the panel's width; use another board",
+        setup.board.name, setup.panel.model
+    )))
 }

@@ -6,6 +6,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::clocks::{Reach, outward, whole_khz};
 use super::limits::{Limits, Range};
 use super::{Mode, Unsolvable, rates};
 use crate::profile::{Bounds, Setup};
@@ -23,12 +24,22 @@ struct Candidate {
     vtotal: f64,
 }
 
+struct Goal<'a> {
+    rate: f64,
+    /// The rates that will do.
+    window: RangeInclusive<f64>,
+    reach: &'a Reach,
+}
+
 /// What the panel and the board both allow. Every end is a value that a mode can have.
 struct Space<'a> {
     setup: &'a Setup,
     limits: &'a Limits<'a>,
     /// Horizontal figures and kilohertz come in multiples of this.
     links: f64,
+    /// The least front porch, sync and back porch: in clocks of one link, and in lines.
+    hleast: [u16; 3],
+    vleast: [u16; 3],
     clock: Range,
     htotal: Range,
     vtotal: Range,
@@ -38,6 +49,7 @@ pub fn nearest(
     setup: &Setup,
     limits: &Limits,
     rate: Frequency,
+    reaches: &[Reach],
     warnings: &mut Vec<String>,
 ) -> Result<Mode, Unsolvable> {
     let (model, table) = (&setup.panel.model, limits.table);
@@ -48,7 +60,8 @@ pub fn nearest(
         Unsolvable(format!("the {model} takes {listed}{stated}, not {rate}"))
     })?;
     let space = Space::new(setup, limits);
-    let best = space.best(rate.hz(), &window).ok_or_else(|| {
+    let goal = |reach| Goal { rate: rate.hz(), window: window.clone(), reach };
+    let best = reaches.iter().find_map(|reach| space.best(&goal(reach))).ok_or_else(|| {
         let conflict = space.conflict(rate.hz());
         Unsolvable(format!("no mode gives {rate} on the {model}: {conflict}"))
     })?;
@@ -76,51 +89,92 @@ pub fn beat(setup: &Setup, line_rate: Frequency) -> Option<(u32, &Bounds<Frequen
 
 impl<'a> Space<'a> {
     fn new(setup: &'a Setup, limits: &'a Limits) -> Self {
+        let (transmitter, pixels) = (&setup.board.transmitter, setup.panel.pixels);
         let links = f64::from(setup.panel.lvds.links);
-        let sent = Range::new(&setup.board.transmitter.clock, |clock| clock.hz() * links);
         let within = |range: Range, min: f64, max: f64, step: f64| Range {
             min: (range.min.max(min) / step).ceil() * step,
             typ: (range.typ / step).round() * step,
             max: (range.max.min(max) / step).floor() * step,
         };
-        // Each porch and each sync takes at least one clock, or one line.
-        let total = |range: Range, active: u16, step: f64| {
-            within(range, f64::from(active) + 3.0 * step, u16::MAX.into(), step)
+        let total = |range: Range, active: u16, least: [u16; 3], step: f64| {
+            let blanking = f64::from(least.iter().sum::<u16>()) * step;
+            within(range, f64::from(active) + blanking, u16::MAX.into(), step)
         };
-        let most = f64::from(i32::MAX) * 1e3;
+        let least = transmitter.least_blanking;
+        let hback = least.hsync_and_back.div_ceil(setup.panel.lvds.links).saturating_sub(1);
+        let [hleast, vleast] = [[1, 1, hback], [least.vfront, 1, least.vback]]
+            .map(|parts| parts.map(|part| u16::from(part).max(1)));
+        let link = Range::new(&transmitter.clock, |clock| clock.hz() * links);
+        let pixel = Range::new(&transmitter.pixel_clock, Frequency::hz);
+        let lowest = link.min.max(pixel.min).max(1.0);
+        let highest = link.max.min(pixel.max).min(f64::from(i32::MAX) * 1e3);
         Self {
             setup,
             limits,
             links,
-            clock: within(limits.clock, sent.min.max(1.0), sent.max.min(most), 1e3 * links),
-            htotal: total(limits.htotal, setup.panel.pixels.width, links),
-            vtotal: total(limits.vtotal, setup.panel.pixels.height, 1.0),
+            hleast,
+            vleast,
+            clock: within(limits.clock, lowest, highest, 1e3 * links),
+            htotal: total(limits.htotal, pixels.width, hleast, links),
+            vtotal: total(limits.vtotal, pixels.height, vleast, 1.0),
         }
     }
 
-    fn best(&self, rate: f64, window: &RangeInclusive<f64>) -> Option<Candidate> {
-        let legal = |candidate: &Candidate| {
-            self.clock.contains(candidate.clock)
-                && self.htotal.contains(candidate.htotal)
-                && self.vtotal.contains(candidate.vtotal)
-                && window.contains(&(candidate.clock / (candidate.htotal * candidate.vtotal)))
-        };
+    fn best(&self, goal: &Goal) -> Option<Candidate> {
         let beats = |candidate: &Candidate| {
             beat(self.setup, Frequency::from_hz(candidate.clock / candidate.htotal)).is_some()
         };
-        let typical = self.clocks(rate, self.htotal.typ, self.vtotal.typ).find(legal);
+        let made = |candidate: &Candidate| goal.reach.makes(whole_khz(candidate.clock));
+        let typical = self.clocks(goal, self.htotal.typ, self.vtotal.typ).find(made);
         if typical.is_some_and(|candidate| !beats(&candidate)) {
             return typical;
         }
-        let lines = (self.vtotal.min as u32..=self.vtotal.max as u32).map(f64::from);
-        let candidates = lines.flat_map(|vtotal| {
-            let widths = self.htotals(rate, vtotal);
-            widths.filter_map(move |htotal| self.clocks(rate, htotal, vtotal).find(legal))
-        });
-        let ranked =
-            candidates.map(|candidate| (beats(&candidate), self.cost(candidate), candidate));
-        let (beats, _, best) = ranked.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
-        Some(if beats { typical.unwrap_or(best) } else { best })
+        let mut ranked: Vec<_> = self.others(goal).into_iter().map(|c| (self.cost(c), c)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let ranked = || ranked.iter().map(|(_, candidate)| *candidate);
+        let quiet = ranked().filter(|candidate| !beats(candidate)).find(made);
+        quiet.or(typical).or_else(|| ranked().find(made))
+    }
+
+    fn legal(&self, goal: &Goal, candidate: &Candidate) -> bool {
+        let Candidate { clock, htotal, vtotal } = *candidate;
+        // The mode names whole kilohertz, and a PLL may give a fraction more.
+        let suits = |hz| self.clock.contains(hz) && goal.window.contains(&(hz / (htotal * vtotal)));
+        self.htotal.contains(htotal)
+            && self.vtotal.contains(vtotal)
+            && suits(clock)
+            && suits(whole_khz(clock))
+    }
+
+    /// These totals with each legal clock, the nearest to the rate first.
+    fn clocks(&self, goal: &Goal, htotal: f64, vtotal: f64) -> impl Iterator<Item = Candidate> {
+        let ideal = (goal.rate * htotal * vtotal).max(self.clock.min).min(self.clock.max);
+        let (listed, tries): (&[f64], _) = match goal.reach {
+            Reach::Any => (&[], 2),
+            Reach::Imx8m => (&[], 12),
+            Reach::Only(clocks) => (clocks, 0),
+        };
+        let clocks = outward(ideal, 1e3 * self.links).take(tries).chain(listed.iter().copied());
+        let candidates = clocks.map(move |clock| Candidate { clock, htotal, vtotal });
+        candidates.filter(move |candidate| self.legal(goal, candidate))
+    }
+
+    /// For each count of lines, the legal candidates that could cost least.
+    fn others(&self, goal: &Goal) -> Vec<Candidate> {
+        // Where the sheet sets no limit, twice the typical count is as far as is sensible.
+        let most = self.vtotal.max.min(2.0 * self.vtotal.typ.max(self.vtotal.min));
+        let lines = (self.vtotal.min as u32..=most as u32).map(f64::from);
+        let Reach::Only(clocks) = goal.reach else {
+            let totals = lines.flat_map(|v| self.htotals(goal.rate, v).map(move |h| (h, v)));
+            return totals.flat_map(|(htotal, vtotal)| self.clocks(goal, htotal, vtotal)).collect();
+        };
+        let with = |clock: f64, vtotal: f64| {
+            let htotal = (clock / (goal.rate * vtotal * self.links)).round() * self.links;
+            Candidate { clock, htotal, vtotal }
+        };
+        let clocks = clocks.iter().filter(|&&clock| self.clock.contains(clock));
+        let candidates = clocks.flat_map(|&clock| lines.clone().map(move |v| with(clock, v)));
+        candidates.filter(|candidate| self.legal(goal, candidate)).collect()
     }
 
     /// The line lengths around the one that costs least with this many lines.
@@ -128,17 +182,7 @@ impl<'a> Space<'a> {
         let at = |clock: f64| clock / (rate * vtotal);
         let ideal = (self.htotal.typ * at(self.clock.typ)).sqrt();
         let ideal = ideal.max(at(self.clock.min)).min(at(self.clock.max));
-        let ideal = ideal.max(self.htotal.min).min(self.htotal.max);
-        let nearest = (ideal / self.links).round();
-        [-1.0, 0.0, 1.0].into_iter().map(move |step| (nearest + step) * self.links)
-    }
-
-    /// These totals with the clocks on either side of the rate, the nearer first.
-    fn clocks(&self, rate: f64, htotal: f64, vtotal: f64) -> impl Iterator<Item = Candidate> {
-        let step = 1e3 * self.links;
-        let ideal = (rate * htotal * vtotal).max(self.clock.min).min(self.clock.max) / step;
-        let (near, far) = (ideal.round(), ideal.floor() + ideal.ceil() - ideal.round());
-        [near, far].into_iter().map(move |steps| Candidate { clock: steps * step, htotal, vtotal })
+        outward(ideal.max(self.htotal.min).min(self.htotal.max), self.links).take(3)
     }
 
     fn cost(&self, candidate: Candidate) -> f64 {
@@ -151,8 +195,9 @@ impl<'a> Space<'a> {
         let panel = &self.setup.panel;
         let (links, sync_low) = (u16::from(panel.lvds.links), panel.lvds.sync_low);
         let clocks = (candidate.htotal as u16 - panel.pixels.width) / links;
-        let hblank = share(clocks, H_SHARES, sync_low).map(|clocks| clocks * links);
-        let vblank = share(candidate.vtotal as u16 - panel.pixels.height, V_SHARES, sync_low);
+        let hblank = share(clocks, H_SHARES, self.hleast, sync_low).map(|clocks| clocks * links);
+        let lines = candidate.vtotal as u16 - panel.pixels.height;
+        let vblank = share(lines, V_SHARES, self.vleast, sync_low);
         Mode::new(panel, (candidate.clock / 1e3) as u32, hblank, vblank)
     }
 
@@ -161,11 +206,11 @@ impl<'a> Space<'a> {
         let (limits, board) = (self.limits, &self.setup.board);
         let table = limits.table;
         if self.clock.min > self.clock.max {
-            let sent = &board.transmitter.clock;
-            let (low, name) = (limits.show_clock(limits.clock.typ), &board.name);
+            let (link, pixel) = (&board.transmitter.clock, &board.transmitter.pixel_clock);
             return format!(
-                "its clock is {} (typically {low}), and the board {name} sends {sent} on each link",
-                table.clock
+                "its clock is {}, and the board {} sends {link} on each link, and as a \
+                 pixel clock {pixel}",
+                table.clock, board.name
             );
         }
         for (key, range, row) in
@@ -193,8 +238,12 @@ impl<'a> Space<'a> {
         } else if rate > clock.max / (h.min * v.min) {
             sum(clock.max, limits.clock.max, h.min, v.min, ("highest", "smallest"))
         } else {
+            let pll = board.transmitter.pll.as_ref();
+            let made =
+                pll.map_or(String::new(), |_| format!(" that the board {} makes", board.name));
             format!(
-                "no whole totals (htotal {}, vtotal {}) come within {} Hz of it on a clock of {}",
+                "no whole totals (htotal {}, vtotal {}) come within {} Hz of it on any clock of \
+                 {}{made}",
                 table.htotal,
                 table.vtotal,
                 rates::TOLERANCE,
@@ -204,10 +253,12 @@ impl<'a> Space<'a> {
     }
 }
 
-/// Splits a blanking of at least 3 so that no part is empty.
-fn share(blanking: u16, shares: [u32; 3], shortest_sync: bool) -> [u16; 3] {
+/// Splits a blanking so that each part has its least, for which there must be room.
+fn share(blanking: u16, shares: [u32; 3], least: [u16; 3], shortest_sync: bool) -> [u16; 3] {
     let whole: u32 = shares.iter().sum();
-    let part = |share: u32| (u32::from(blanking) * share / whole).max(1) as u16;
-    let (front, sync) = (part(shares[0]), if shortest_sync { 1 } else { part(shares[1]) });
+    let part = |share: u32| (u32::from(blanking) * share / whole) as u16;
+    let front = part(shares[0]).clamp(least[0], blanking - least[1] - least[2]);
+    let sync = if shortest_sync { 0 } else { part(shares[1]) };
+    let sync = sync.clamp(least[1], blanking - front - least[2]);
     [front, sync, blanking - front - sync]
 }

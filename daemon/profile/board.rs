@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::backlight::check_wait;
-use super::{Backlight, Findings, Format, I2cBus, Kind, Level, Power, Transmitter};
+use super::{Backlight, Findings, Format, I2cBus, Kind, Level, Overlay, Power, Transmitter};
 use crate::units::{Frequency, Span};
 
 #[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
@@ -35,6 +35,8 @@ pub struct Board {
     /// That converter's intervals.
     #[serde(default)]
     pub power: Power,
+    /// What `panelctl overlay` needs to know of the board's device tree.
+    pub overlay: Option<Overlay>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -222,6 +224,14 @@ impl Format for Board {
             findings.add("name", "`name` must be one line of plain text");
         }
         self.transmitter.check(findings);
+        if self.transmitter.stops_late && self.vcc == VccOwner::Kernel {
+            let message = "this transmitter's driver stops LVDS after the kernel has cut VCC, \
+                           which overstresses the panel; write `vcc: daemon`";
+            findings.add("vcc", message);
+        }
+        if let Some(overlay) = &self.overlay {
+            overlay.check(findings);
+        }
         self.lines.check(findings);
         if self.lines.vcc.is_none() {
             let message = "`vcc` is missing; name the line that switches it, or `{ tied: high }`";

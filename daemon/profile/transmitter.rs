@@ -16,8 +16,56 @@ pub struct Transmitter {
     /// The clock on each link.
     #[serde(default)]
     pub clock: Bounds<Frequency>,
+    /// The pixel clock, which counts both links.
+    #[serde(default)]
+    pub pixel_clock: Bounds<Frequency>,
+    /// Where the pixel clock comes from. Default: a source that makes any clock.
+    pub pll: Option<Pll>,
     /// The clock generator's setting, where it spreads.
     pub spread_spectrum: Option<SpreadSpectrum>,
+    /// The driver rounds the active width up to a multiple of this.
+    pub width_multiple: Option<u16>,
+    #[serde(default)]
+    pub least_blanking: Blanking,
+    /// The driver can put the even pixels on its first link.
+    #[serde(default)]
+    pub swaps_links: bool,
+    /// The driver stops LVDS only after it has switched the panel's supply off.
+    #[serde(default)]
+    pub stops_late: bool,
+}
+
+/// The least that the display controller sends as asked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct Blanking {
+    /// Horizontal sync and back porch together, in pixels.
+    pub hsync_and_back: u8,
+    pub vfront: u8,
+    pub vback: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pll {
+    pub kind: PllKind,
+    /// The fixed clocks that feed it.
+    #[serde(default)]
+    pub inputs: Vec<Frequency>,
+    /// For `divider`: the rates that the overlay may give one more input, its default first.
+    #[serde(default)]
+    pub settings: Vec<Frequency>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum PllKind {
+    /// The i.MX8M's fractional video PLL, which the overlay sets once.
+    Imx8m,
+    /// A whole divider of up to 256 behind a choice of inputs.
+    Divider,
+    /// The LVDS PLL of the R-Car D3 and E3 and the RZ/G2E, set anew for each mode.
+    Rcar,
 }
 
 impl Transmitter {
@@ -29,5 +77,27 @@ impl Transmitter {
             findings.add("transmitter.mappings", "`mappings` needs vesa, jeida or both");
         }
         self.clock.check("transmitter.clock", findings);
+        self.pixel_clock.check("transmitter.pixel_clock", findings);
+        if self.width_multiple == Some(0) {
+            findings.add("transmitter.width_multiple", "`width_multiple` must be at least 1");
+        }
+        if let Some(pll) = &self.pll {
+            pll.check(findings);
+        }
+    }
+}
+
+impl Pll {
+    fn check(&self, findings: &mut Findings) {
+        if self.kind != PllKind::Imx8m && self.inputs.is_empty() && self.settings.is_empty() {
+            let message = "`inputs` is missing; list the clocks that feed it, as in `[48 MHz]`";
+            findings.add("transmitter.pll", message);
+        }
+        for (key, rates, most) in [("inputs", &self.inputs, 8), ("settings", &self.settings, 128)] {
+            if rates.len() > most || rates.iter().any(|rate| !(1e6..=4e9).contains(&rate.hz())) {
+                let message = format!("`{key}` takes up to {most} clocks of 1 MHz to 4 GHz");
+                findings.add(format!("transmitter.pll.{key}"), message);
+            }
+        }
     }
 }

@@ -42,3 +42,17 @@ power:
   pwm_to_backlight: { min: 300 ms }
   backlight_off: { min: 300 ms }
   backlight_to_vbl_off: { min: 300 ms }
+
+overlay:
+  tree: tests/rig/board.dts
+  endpoints: [ldb_lvds_ch0, ldb_lvds_ch1]
+  gpio:
+    - label: gpio1
+      chip: rig
+      names: [VCC, SELLVDS, VBL, BLON, STATUS, WP, MODE_3D, LR, I2C_EN, AGING_EN]
+  nodes: |
+    &lcdif2 { status = "okay"; };
+    &lvds_bridge { status = "okay"; };
+    &ldb_lvds_ch0 { remote-endpoint = <&panel_in0>; };
+  dual_link: |
+    &ldb_lvds_ch1 { remote-endpoint = <&panel_in1>; };

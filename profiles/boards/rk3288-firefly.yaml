@@ -1,0 +1,96 @@
+# yaml-language-server: $schema=../schema/board.json
+# The Firefly-RK3288, from the drivers rockchip-lvds, rockchip-vop and clk-rk3288 of Linux 6.12.
+# The lines, the rails' slopes and the converter are an example: change them to match your wiring.
+version: 1
+name: rk3288-firefly
+description: Firefly-RK3288 (LVDS), with example wiring
+vcc: kernel
+
+transmitter:
+  links: 2
+  mappings: [vesa, jeida]
+  clock: { max: 85 MHz, assumed: true } # the driver checks none; this is the usual limit of a link
+  pll:
+    kind: divider
+    inputs: [594 MHz, 400 MHz] # GPLL and CPLL, which the whole SoC relies on
+    # NPLL, from the driver's table. The GPU may run from it too, so it is only ever lowered.
+    settings: [
+      500 MHz, 456 MHz, 428 MHz, 408 MHz, 394 MHz, 384 MHz, 360 MHz, 356 MHz, 324 MHz, 312 MHz,
+      308 MHz, 303 MHz, 300 MHz, 297.75 MHz, 293.25 MHz, 292.5 MHz, 273.6 MHz, 273 MHz, 270 MHz,
+      266.25 MHz, 256.5 MHz, 252 MHz, 250.5 MHz, 238 MHz, 219.75 MHz, 216 MHz, 213 MHz,
+      ]
+
+rails:
+  vcc: { rise: 10 ms, fall: 100 ms }
+  vbl: { rise: 30 ms, fall: 30 ms }
+
+lines:
+  vcc: { chip: ff7e0000.gpio, offset: 3 }
+  sellvds: { chip: ff7f0000.gpio, offset: 6 }
+  vbl: { chip: ff7e0000.gpio, offset: 9 }
+  blon: { chip: ff7e0000.gpio, offset: 2 }
+  status: { chip: ff7e0000.gpio, offset: 10 }
+  wp: { chip: ff7f0000.gpio, offset: 7 }
+  mode_3d: { chip: ff7f0000.gpio, offset: 8 }
+  lr: { chip: ff7f0000.gpio, offset: 9 }
+  i2c_enable: { chip: ff7e0000.gpio, offset: 5 }
+  aging: { chip: ff7e0000.gpio, offset: 6 }
+
+pwm: { chip: ff680010.pwm } # PWM1
+
+i2c: { adapter: ff160000.i2c } # I2C4
+
+# The converter behind an open cell. A panel with its own ignores these two sections.
+backlight:
+  kind: led
+  pwm: { typ: 160 Hz }
+  lowest_duty: 10 %
+power:
+  vbl_to_pwm: { min: 100 ms }
+  pwm_to_backlight: { min: 300 ms }
+  backlight_off: { min: 300 ms }
+  backlight_to_vbl_off: { min: 300 ms }
+
+overlay:
+  tree: rk3288-firefly.dts
+  note: The pins are example wiring that the upstream tree leaves free; check your schematic.
+  endpoints: [panel_lvds_out]
+  pinmux: { kind: rockchip, label: pinctrl, nested: true }
+  gpio:
+    - { label: gpio7, chip: ff7e0000.gpio }
+    - { label: gpio8, chip: ff7f0000.gpio }
+  nodes: |
+    // The binding names three supplies and the driver enables none. The other two are always on.
+    &vcca_33 { regulator-always-on; };
+
+    &lvds {
+      avdd1v0-supply = <&vdd10_lcd>;
+      avdd1v8-supply = <&vcc18_lcd>;
+      avdd3v3-supply = <&vcca_33>;
+      status = "okay";
+    };
+
+    &lvds_out {
+      panel_lvds_out: endpoint { remote-endpoint = <&panel_in0>; };
+    };
+  single_link: |
+    &lvds { rockchip,output = "lvds"; };
+  dual_link: |
+    &lvds { rockchip,output = "duallvds"; };
+  pll: |
+    &lvds {
+      assigned-clocks = <&cru 5>; // PLL_NPLL
+      assigned-clock-rates = <{rate}>;
+    };
+  pwm: |
+    &pwm1 {
+      pinctrl-names = "default";
+      pinctrl-0 = <&pwm1_pin>;
+      status = "okay";
+    };
+  i2c: |
+    &i2c4 {
+      pinctrl-names = "default";
+      pinctrl-0 = <&i2c4_xfer>;
+      status = "okay";
+    };

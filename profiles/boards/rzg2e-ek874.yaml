@@ -1,0 +1,117 @@
+# yaml-language-server: $schema=../schema/board.json
+# Silicon Linux's RZ/G2E kit EK874, from the drivers rcar-lvds and rcar-du of Linux 6.12.
+# The lines, the rails' slopes and the converter are an example: change them to match your wiring.
+version: 1
+name: rzg2e-ek874
+description: Renesas RZ/G2E EK874 (LVDS), with example wiring
+vcc: daemon # because of `stops_late`
+
+transmitter:
+  links: 2
+  mappings: [vesa, jeida]
+  pixel_clock: { min: 5 MHz, max: 148.5 MHz } # the driver clamps to this without a word
+  pll: { kind: rcar, inputs: [74.25 MHz, 48 MHz] } # X13 and EXTAL
+  least_blanking: { hsync_and_back: 20, vback: 3 }
+  swaps_links: true
+  stops_late: true # LVDS stops with the CRTC, after the panel's driver has run
+
+rails:
+  vcc: { rise: 10 ms, fall: 100 ms }
+  vbl: { rise: 30 ms, fall: 30 ms }
+
+lines:
+  vcc: { chip: e6055000.gpio, offset: 1 }
+  sellvds: { chip: e6055000.gpio, offset: 2 }
+  vbl: { chip: e6055000.gpio, offset: 3 }
+  blon: { chip: e6055400.gpio, offset: 12 }
+  status: { chip: e6055000.gpio, offset: 5 }
+  wp: { chip: e6055000.gpio, offset: 6 }
+  mode_3d: { chip: e6055000.gpio, offset: 7 }
+  lr: { chip: e6055000.gpio, offset: 10 }
+  i2c_enable: { chip: e6055000.gpio, offset: 11 }
+  aging: { chip: e6055000.gpio, offset: 12 }
+
+pwm: { chip: e6e35000.pwm } # PWM5
+
+i2c: { adapter: e66d0000.i2c } # I2C3
+
+# The converter behind an open cell. A panel with its own ignores these two sections.
+backlight:
+  kind: led
+  pwm: { typ: 160 Hz }
+  lowest_duty: 10 %
+power:
+  vbl_to_pwm: { min: 100 ms }
+  pwm_to_backlight: { min: 300 ms }
+  backlight_off: { min: 300 ms }
+  backlight_to_vbl_off: { min: 300 ms }
+
+overlay:
+  tree: r8a774c0-ek874.dts
+  note: The pins are example wiring that the upstream tree leaves free; check your schematic.
+  endpoints: [panel_lvds0_out, panel_lvds1_out]
+  pinmux: { kind: renesas, label: pfc }
+  gpio:
+    - { label: gpio5, chip: e6055000.gpio }
+    - { label: gpio6, chip: e6055400.gpio }
+  nodes: |
+    // Low routes both links to the LVDS connector, and high to the kit's DSI bridge.
+    &gpio0 {
+      lvds-connector-en-hog {
+        gpio-hog;
+        gpios = <17 0>;
+        output-low;
+        line-name = "lvds-connector-en";
+      };
+    };
+
+    &lvds0 {
+      status = "okay";
+
+      ports {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        port@1 {
+          reg = <1>;
+          panel_lvds0_out: endpoint { remote-endpoint = <&panel_in0>; };
+        };
+      };
+    };
+
+    // Needed with one link too: its PLL clocks HDMI once the panel has taken the first.
+    &lvds1 {
+      clocks = <&cpg 1 727>, <&x13_clk>, <&extal_clk>;
+      clock-names = "fck", "dclkin.0", "extal";
+      status = "okay";
+    };
+  dual_link: |
+    &lvds1 {
+      ports {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        port@1 {
+          reg = <1>;
+          panel_lvds1_out: endpoint { remote-endpoint = <&panel_in1>; };
+        };
+      };
+    };
+  pwm: |
+    &pfc {
+      panel_pwm_pins: panel-pwm {
+        groups = "pwm5_a";
+        function = "pwm5";
+      };
+    };
+
+    &pwm5 {
+      pinctrl-names = "default";
+      pinctrl-0 = <&panel_pwm_pins>;
+      status = "okay";
+    };
+  i2c: |
+    &i2c3 {
+      clock-frequency = <100000>;
+      status = "okay";
+    };
