@@ -52,7 +52,29 @@ overlay:
       names: [VCC, SELLVDS, VBL, BLON, STATUS, WP, MODE_3D, LR, I2C_EN, AGING_EN]
   nodes: |
     &lcdif2 { status = "okay"; };
-    &lvds_bridge { status = "okay"; };
-    &ldb_lvds_ch0 { remote-endpoint = <&panel_in0>; };
+
+    &lvds_bridge {
+      status = "okay";
+
+      ports {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        port@1 {
+          reg = <1>;
+          ldb_lvds_ch0: endpoint { remote-endpoint = <&panel_in0>; };
+        };
+      };
+    };
   dual_link: |
-    &ldb_lvds_ch1 { remote-endpoint = <&panel_in1>; };
+    &lvds_bridge {
+      ports {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        port@2 {
+          reg = <2>;
+          ldb_lvds_ch1: endpoint { remote-endpoint = <&panel_in1>; };
+        };
+      };
+    };

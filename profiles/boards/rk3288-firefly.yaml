@@ -68,10 +68,16 @@ overlay:
       avdd1v8-supply = <&vcc18_lcd>;
       avdd3v3-supply = <&vcca_33>;
       status = "okay";
-    };
 
-    &lvds_out {
-      panel_lvds_out: endpoint { remote-endpoint = <&panel_in0>; };
+      ports {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        port@1 {
+          reg = <1>;
+          panel_lvds_out: endpoint { remote-endpoint = <&panel_in0>; };
+        };
+      };
     };
   single_link: |
     &lvds { rockchip,output = "lvds"; };
