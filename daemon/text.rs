@@ -1,7 +1,7 @@
 //! Text as people save it, and text made safe to print.
 
 /// Decodes a whole file. A byte-order mark decides; without one, UTF-16 shows by its NULs.
-/// Bytes that are not UTF-8 are taken as Latin-1, which keeps the `µ` and `°` of the Western
+/// Bytes that are not UTF-8 are taken as Windows-1252, which keeps the `µ` and `°` of most
 /// code pages and garbles only comments in the others. Line ends become `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
@@ -11,17 +11,20 @@ pub fn decode(bytes: &[u8]) -> String {
         [0xfe, 0xff, ..] | [0, 1..=255, 0, ..] => utf16(bytes, u16::from_be_bytes),
         _ => bytes.utf8_chunks().fold(String::new(), |mut text, chunk| {
             text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().map(|&byte| match byte {
-                // Controls in Latin-1, punctuation in Windows-1252.
-                0x80..=0x9f => char::REPLACEMENT_CHARACTER,
-                _ => char::from(byte),
-            }));
+            text.extend(chunk.invalid().iter().map(|&byte| windows_1252(byte)));
             text
         }),
     };
     // Old Windows tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Latin-1, but with punctuation in place of its controls.
+fn windows_1252(byte: u8) -> char {
+    const PUNCTUATION: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
+    let punctuation = byte.checked_sub(0x80).and_then(|at| PUNCTUATION.chars().nth(at.into()));
+    punctuation.unwrap_or(char::from(byte))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
@@ -39,12 +42,29 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
 pub fn one_line(text: &str) -> String {
     let mut line = String::with_capacity(text.len());
     for c in text.chars() {
-        match c.is_control() {
+        // Unicode's own line breaks, and the marks that reorder what is shown.
+        match c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
             true => line.extend(c.escape_default()),
             false => line.push(c),
         }
     }
     line
+}
+
+/// A decimal comma is taken as such unless it could also be a thousands separator.
+pub fn decimal(number: &str) -> Result<f64, String> {
+    if let Some((whole, rest)) = number.split_once(',')
+        && rest.len() == 3
+        && !whole.trim_start_matches(['+', '-', '0']).is_empty()
+    {
+        return Err(format!(
+            "the comma in `{number}` is ambiguous; write `{whole}{rest}` or `{whole}.{rest}`"
+        ));
+    }
+    let value: Option<f64> = number.replace(',', ".").replace(['−', '–'], "-").parse().ok();
+    value
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| format!("`{number}` is not a number such as 0.25"))
 }
 
 /// The candidate that `word` is most likely a slip for.

@@ -2,10 +2,12 @@
 
 use std::io::Read;
 use std::ops::Deref;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use serde::de::DeserializeOwned;
 
 use super::catalogue::{Kind, shipped};
@@ -18,6 +20,7 @@ use crate::text;
 const VERSION: &str = "1";
 const MAX_BYTES: u64 = 1 << 20;
 const MAX_EXTENDS: usize = 16;
+const MAX_FINDINGS: usize = 20;
 
 /// One of our file formats.
 pub trait Format: DeserializeOwned {
@@ -67,9 +70,13 @@ impl<T: Format> File<T> {
         let mut findings = Findings::default();
         file.value.check(&mut findings);
         for entry in file.tree.get("assumed").map_or(&[][..], Node::entries) {
-            if entry.node.scalar().is_some() && file.tree.get(&entry.key).is_none() {
+            if entry.node.scalar().is_some() && !file.tree.has(&entry.key) {
                 let message = format!("`{}` is marked assumed but is not in the file", entry.key);
-                findings.add("assumed", message);
+                let place = Some(entry.key_place.clone());
+                return Err(Error::invalid(
+                    format!("{message}; correct the path or remove it"),
+                    place,
+                ));
             }
         }
         file.report(findings)?;
@@ -85,7 +92,7 @@ impl<T: Format> File<T> {
             message,
             place: Some(self.tree.place_of(&path).clone()),
         };
-        Err(Error::Invalid(findings.0.into_iter().map(locate).collect()))
+        Err(Error::Invalid(findings.0.into_iter().take(MAX_FINDINGS).map(locate).collect()))
     }
 
     /// The content with every `extends:` applied, in a form that `parse` reads back.
@@ -128,7 +135,7 @@ fn resolve(
 }
 
 fn extended(kind: Kind, source: Source, chain: &mut Vec<PathBuf>) -> Result<Node, Error> {
-    let mut tree = yaml::parse(&Arc::new(source))?;
+    let mut tree = yaml::parse(source)?;
     if !matches!(tree.value, Value::Map(_)) {
         let name = &tree.place.source.name;
         let message = format!("{name} is not a {kind}: it holds no `key: value` lines");
@@ -140,7 +147,11 @@ fn extended(kind: Kind, source: Source, chain: &mut Vec<PathBuf>) -> Result<Node
             let message = format!("`extends` takes the name or path of one {kind}");
             Error::invalid(message, Some(parent.place.clone()))
         })?;
-        tree.lay_over(resolve(kind, name, Some(&parent.place), chain)?);
+        let base = resolve(kind, name, Some(&parent.place), chain)?;
+        tree.lay_over(base.clone());
+        // Removing a value removes its mark too.
+        let merged = tree.clone();
+        tree.retain("assumed", |mark| merged.has(&mark.key) || !base.has(&mark.key));
     }
     Ok(tree)
 }
@@ -158,7 +169,10 @@ fn check_version(kind: Kind, tree: &Node) -> Result<(), Error> {
 
 fn read(path: &Path) -> io::Result<String> {
     let mut bytes = Vec::new();
-    fs::File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    // A plain open would wait for ever on a FIFO that has no writer.
+    let file = fs::File::options().read(true).custom_flags(OFlag::O_NONBLOCK.bits()).open(path)?;
+    fcntl(&file, FcntlArg::F_SETFL(OFlag::empty()))?;
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
         return Err(io::Error::other("it is too large; the limit is 1 MiB"));
     }
@@ -176,7 +190,10 @@ fn cannot_read(kind: Kind, path: &Path, error: &io::Error) -> String {
         return format!("cannot read the {kind} {shown}: {error}");
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let hint = text::nearest(&name, names.iter().copied())
+    let mut beside = ["yaml", "yml"].into_iter().map(|ending| format!("{name}.{ending}"));
+    let hint = beside
+        .find(|file| path.with_file_name(file).is_file())
+        .or_else(|| text::nearest(&name, names.iter().copied()).map(str::to_owned))
         .map_or(String::new(), |near| format!("did you mean {near}? "));
     format!("no {kind} or file called {shown}; {hint}shipped: {}", names.join(", "))
 }

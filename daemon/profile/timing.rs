@@ -11,10 +11,13 @@ use crate::units::Frequency;
 pub struct Timing {
     /// Whether the clock and horizontal figures count one link or the whole panel.
     pub per: Per,
+    /// The pixel clock.
     #[serde(default)]
     pub clock: Bounds<Frequency>,
+    /// Clocks in a line, active and blank.
     #[serde(default)]
     pub htotal: Bounds<u32>,
+    /// Lines in a frame, active and blank.
     #[serde(default)]
     pub vtotal: Bounds<u32>,
     /// The allowed frame rates. An entry with only `typ` allows that rate alone.
@@ -38,13 +41,21 @@ pub enum Per {
 #[serde(deny_unknown_fields)]
 pub struct ExactTiming {
     pub clock: Frequency,
+    /// The horizontal front porch, in clocks.
     pub hfront: u16,
+    /// The horizontal sync's width, in clocks.
     pub hsync: u16,
+    /// The horizontal back porch, in clocks.
     pub hback: u16,
+    /// The vertical front porch, in lines.
     pub vfront: u16,
+    /// The vertical sync's width, in lines.
     pub vsync: u16,
+    /// The vertical back porch, in lines.
     pub vback: u16,
+    /// The level during the pulse. Default: high.
     pub hsync_active: Option<Level>,
+    /// The level during the pulse. Default: high.
     pub vsync_active: Option<Level>,
 }
 
@@ -77,6 +88,9 @@ impl Timing {
         }
         if findings.is_empty() {
             self.check_totals(path, panel, active, findings);
+        }
+        if findings.is_empty() && panel.lvds.links == 2 {
+            self.check_typical_rate(path, findings);
         }
         if findings.is_empty() {
             self.check_rates(path, findings);
@@ -162,41 +176,57 @@ impl Timing {
         }
     }
 
-    /// At least one listed rate must follow from the clock and the totals. Not every one: real
-    /// sheets list rates that their own limits rule out.
-    fn check_rates(&self, path: &str, findings: &mut Findings) {
-        let ends = |limits: &Bounds<u32>| {
-            Some((f64::from(limits.min.or(limits.typ)?), f64::from(limits.max.or(limits.typ)?)))
-        };
-        let hz = |limits: &Bounds<Frequency>| {
-            Some((limits.min.or(limits.typ)?.hz(), limits.max.or(limits.typ)?.hz()))
-        };
-        let (Some(clock), Some(h), Some(v)) =
-            (hz(&self.clock), ends(&self.htotal), ends(&self.vtotal))
+    /// A typical rate of twice or half a listed one means that the clock and htotal count
+    /// differently, however wide their limits are.
+    fn check_typical_rate(&self, path: &str, findings: &mut Findings) {
+        let (Some(clock), Some(htotal), Some(vtotal)) =
+            (self.clock.typ, self.htotal.usual(), self.vtotal.usual())
         else {
             return;
         };
-        // Typical values are rounded, and seldom multiply out exactly.
-        let (lowest, highest) = (clock.0 / (h.1 * v.1), clock.1 / (h.0 * v.0));
-        let reaches = |factor: f64| {
-            self.rates.iter().any(|rate| {
-                hz(rate).is_none_or(|(min, max)| {
-                    min <= highest * factor * 1.02 && max >= lowest * factor * 0.98
-                })
-            })
-        };
-        if self.rates.is_empty() || reaches(1.0) {
-            return;
-        }
-        let remedy = match (reaches(0.5), reaches(2.0)) {
-            (true, _) => "the clock seems to count both links while htotal counts one: halve it",
-            (_, true) => "the clock seems to count one link while htotal counts both: double it",
-            _ => "check the clock's unit and the totals against the datasheet",
+        let typical = clock.hz() / f64::from(htotal) / f64::from(vtotal);
+        let listed = |hz: f64| self.rates.iter().any(|rate| overlaps(rate, hz, hz));
+        let (remedy, factor) = match (listed(typical), listed(typical / 2.0), listed(typical * 2.0))
+        {
+            (false, true, _) => ("both links while htotal counts one: halve", 0.5),
+            (false, _, true) => ("one link while htotal counts both: double", 2.0),
+            _ => return,
         };
         let message = format!(
-            "clock / (htotal x vtotal) gives {lowest:.1} to {highest:.1} Hz, which is none of \
-             `rates`; {remedy}"
+            "clock / (htotal x vtotal) is {typical:.1} Hz, which is none of `rates`; the clock \
+             seems to count {remedy} it to {}",
+            Frequency::from_hz(clock.hz() * factor)
         );
-        findings.add(format!("{path}.clock"), message);
+        findings.add(format!("{path}.clock.typ"), message);
     }
+
+    /// At least one listed rate must follow from the clock and the totals. Not every one: real
+    /// sheets list rates that their own limits rule out.
+    fn check_rates(&self, path: &str, findings: &mut Findings) {
+        let (Some(clock), Some(h), Some(v)) =
+            (ends(&self.clock), ends(&self.htotal), ends(&self.vtotal))
+        else {
+            return;
+        };
+        let lowest = clock.0.hz() / f64::from(h.1) / f64::from(v.1);
+        let highest = clock.1.hz() / f64::from(h.0) / f64::from(v.0);
+        if !self.rates.is_empty() && !self.rates.iter().any(|rate| overlaps(rate, lowest, highest))
+        {
+            let message = format!(
+                "clock / (htotal x vtotal) gives {lowest:.1} to {highest:.1} Hz, which is none of \
+                 `rates`; check the clock's unit, and that it counts as many links as htotal does"
+            );
+            findings.add(format!("{path}.clock"), message);
+        }
+    }
+}
+
+/// The lowest and highest stated values, where there are both or a typical one.
+fn ends<T: Copy>(limits: &Bounds<T>) -> Option<(T, T)> {
+    Some((limits.min.or(limits.typ)?, limits.max.or(limits.typ)?))
+}
+
+/// With 2 % to spare, since typical values are rounded and seldom multiply out exactly.
+fn overlaps(rate: &Bounds<Frequency>, lowest: f64, highest: f64) -> bool {
+    ends(rate).is_none_or(|(min, max)| min.hz() <= highest * 1.02 && max.hz() >= lowest * 0.98)
 }

@@ -1,66 +1,81 @@
 //! The only user of the YAML crate: text in, a tree that remembers its places out.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_saphyr::{Location, Spanned};
+use serde_saphyr::{DuplicateKeyPolicy, Location, Spanned};
 
 use super::diagnostic::{Error, Place, Source};
-use super::tree::{Entry, Node, Value};
+use super::tree::{Entry, Node, Value, folded};
 
 const MAX_DEPTH: usize = 16;
 const MAX_NODES: usize = 20_000;
+/// Of all values together, with each alias counted as the text that it stands for.
+const MAX_TEXT: usize = 1 << 20;
 
-pub fn parse(source: &Arc<Source>) -> Result<Node, Error> {
+pub fn parse(source: Source) -> Result<Node, Error> {
+    let source = &Arc::new(respaced(source)?);
     let options = serde_saphyr::options! {
         budget: serde_saphyr::budget! {
             max_depth: MAX_DEPTH,
             max_nodes: MAX_NODES,
             max_events: 3 * MAX_NODES,
+            max_total_scalar_bytes: MAX_TEXT,
+            max_recorded_anchor_bytes: MAX_TEXT,
             max_aliases: 200,
             max_anchors: 200,
         },
         alias_limits: serde_saphyr::alias_limits! { max_total_replayed_events: MAX_NODES },
+        // `entries` refuses them, once decimal commas are mended and in any letter case.
+        duplicate_keys: DuplicateKeyPolicy::PassThrough,
         strict_booleans: true,
         with_snippet: false,
     };
-    serde_saphyr::from_str_with_options::<Spanned<Raw>>(&untabbed(&source.text), options)
-        .map(|raw| locate(raw, source))
-        .map_err(|error| explain(&error, source))
+    let raw = serde_saphyr::from_str_with_options::<Spanned<Raw>>(&source.text, options);
+    locate(raw.map_err(|error| explain(&error, source))?, source)
 }
 
-/// YAML forbids tabs as indentation. Where no line mixes them with spaces they can only mean one
-/// thing, and one space each keeps every place where it is.
-fn untabbed(text: &str) -> String {
-    let spaced = |line: &str| line.trim_start_matches('\t').starts_with(' ');
-    let content = |line: &&str| !line.trim_start().starts_with('#') && !line.trim().is_empty();
-    match text.lines().filter(content).any(spaced) {
-        true => text.to_owned(),
-        false => text.replace('\t', " "),
+/// Turns tabs, which YAML forbids as indentation, and the no-break spaces of pasted text into
+/// spaces. Only a file that indents some lines with tabs and others with spaces is ambiguous.
+fn respaced(source: Source) -> Result<Source, Error> {
+    let text = source.text.replace(['\u{a0}', '\u{202f}'], " ");
+    let first_indented_with = |blank: char| {
+        let content = |line: &str| !matches!(line.trim_start().chars().next(), None | Some('#'));
+        text.lines().position(|line| line.starts_with(blank) && content(line))
+    };
+    if let (Some(tab), Some(space)) = (first_indented_with('\t'), first_indented_with(' ')) {
+        let message = format!(
+            "line {} is indented with a tab and line {} with spaces; indent with spaces throughout",
+            tab + 1,
+            space + 1
+        );
+        let start = text.split_inclusive('\n').take(tab).map(str::len).sum();
+        let place = Place { source: Arc::new(Source { text, ..source }), bytes: start..start + 1 };
+        return Err(Error::unreadable(message, Some(place)));
     }
+    // Two, so that a tab lines up with a list's `- `.
+    Ok(Source { text: text.replace('\t', "  "), ..source })
 }
 
 fn explain(error: &serde_saphyr::Error, source: &Arc<Source>) -> Error {
     use serde_saphyr::Error as E;
     let place = error.location().map(|location| place(location, source));
+    let text = error.original_error().to_string();
+    let too_much = format!(
+        "too much nesting or alias expansion; the limits are {MAX_DEPTH} levels deep, \
+         {MAX_NODES} values and 1 MiB of text"
+    );
     let message = match error.original_error() {
-        E::DuplicateMappingKey { key, .. } => {
-            let key = key.as_deref().unwrap_or("this key");
-            return Error::invalid(format!("`{key}` is repeated; keep one of the two"), place);
-        }
         E::Budget { .. }
         | E::AliasReplayLimitExceeded { .. }
         | E::AliasExpansionLimitExceeded { .. }
-        | E::AliasReplayStackDepthExceeded { .. } => format!(
-            "too much nesting or alias expansion; the limits are {MAX_DEPTH} levels deep and \
-             {MAX_NODES} values"
-        ),
+        | E::AliasReplayStackDepthExceeded { .. } => too_much,
+        // The scanner's own limit on brackets, which it meets before the budget does.
+        _ if text.contains("recursion limit") => too_much,
         E::MultipleDocuments { .. } => "a second YAML document; keep one to a file".to_owned(),
-        other => {
-            let text = other.to_string();
-            format!("not valid YAML: {}", text.split(" at line ").next().unwrap_or(&text))
-        }
+        _ => format!("not valid YAML: {}", text.split(" at line ").next().unwrap_or(&text)),
     };
     match place {
         Some(_) => Error::unreadable(message, place),
@@ -74,7 +89,7 @@ fn place(location: Location, source: &Arc<Source>) -> Place {
     Place { source: source.clone(), bytes: start..start + span.byte_len().unwrap_or(0) as usize }
 }
 
-fn locate(raw: Spanned<Raw>, source: &Arc<Source>) -> Node {
+fn locate(raw: Spanned<Raw>, source: &Arc<Source>) -> Result<Node, Error> {
     let value = match raw.value {
         Raw::Null => Value::Null,
         Raw::Text(text) => Value::Scalar(text),
@@ -84,26 +99,56 @@ fn locate(raw: Spanned<Raw>, source: &Arc<Source>) -> Node {
             Value::Scalar(written.filter(|text| !text.is_empty()).map_or(parsed, str::to_owned))
         }
         Raw::List(items) => {
-            Value::List(items.into_iter().map(|item| locate(item, source)).collect())
+            let items = items.into_iter().map(|item| locate(item, source));
+            Value::List(items.collect::<Result<_, _>>()?)
         }
-        Raw::Map(pairs) => {
-            let entry = |(key, value): (Spanned<String>, Spanned<Raw>)| Entry {
-                key_place: place(key.defined, source),
-                key: key.value,
-                node: locate(value, source),
-            };
-            Value::Map(pairs.into_iter().map(entry).collect())
-        }
+        Raw::Map(pairs) => Value::Map(entries(pairs, source)?),
     };
-    Node { value, place: place(raw.referenced, source) }
+    Ok(Node { value, place: place(raw.referenced, source) })
 }
+
+fn entries(pairs: Pairs, source: &Arc<Source>) -> Result<Vec<Entry>, Error> {
+    let (mut entries, mut seen) = (Vec::<Entry>::new(), HashSet::new());
+    for (key, value) in pairs {
+        let key_place = place(key.referenced, source);
+        let entry = Entry { key: key.value, key_place, node: locate(value, source)? };
+        if entries.last_mut().is_some_and(|last| rejoin(&mut last.node, &entry)) {
+            continue;
+        }
+        if !seen.insert(folded(&entry.key)) {
+            let message = format!("`{}` is repeated; keep one of the two", entry.key);
+            return Err(Error::invalid(message, Some(entry.key_place)));
+        }
+        entries.push(entry);
+    }
+    Ok(entries)
+}
+
+/// YAML splits `{ typ: 74,25 MHz }` into `typ: 74` and an empty key `25 MHz`. If `next` is such a
+/// key, puts it back on the end of `node`.
+fn rejoin(node: &mut Node, next: &Entry) -> bool {
+    let digit = |c: char| c.is_ascii_digit();
+    let Value::Scalar(text) = &mut node.value else { return false };
+    let split = matches!(next.node.value, Value::Null)
+        && node.place.bytes.end + 1 == next.key_place.bytes.start
+        && text.ends_with(digit)
+        && next.key.starts_with(digit);
+    if split {
+        text.push(',');
+        text.push_str(&next.key);
+        node.place.bytes.end = next.key_place.bytes.end;
+    }
+    split
+}
+
+type Pairs = Vec<(Spanned<String>, Spanned<Raw>)>;
 
 enum Raw {
     Null,
     Text(String),
     Number(String),
     List(Vec<Spanned<Raw>>),
-    Map(Vec<(Spanned<String>, Spanned<Raw>)>),
+    Map(Pairs),
 }
 
 impl<'de> Deserialize<'de> for Raw {

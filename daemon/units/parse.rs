@@ -1,10 +1,12 @@
 //! The one reader of "number, then unit".
 
+use crate::text::decimal;
+
 /// Reads `text` as a number times one of `units`. The first spelling of each scale is the one
 /// that errors offer; letter case counts only where it tells milli from mega.
 pub fn quantity(text: &str, units: &[(&[&str], f64)]) -> Result<f64, String> {
     let text = text.trim();
-    let digits = |c: char| c.is_ascii_digit() || "+-−.,".contains(c);
+    let digits = |c: char| c.is_ascii_digit() || "+-−–.,".contains(c);
     let (number, unit) = text.split_at(text.find(|c| !digits(c)).unwrap_or(text.len()));
     let unit = unit.trim();
     let names: Vec<&str> = units.iter().map(|(names, _)| names[0]).collect();
@@ -28,20 +30,6 @@ pub fn quantity(text: &str, units: &[(&[&str], f64)]) -> Result<f64, String> {
         .find(|(names, _)| names.iter().any(|name| name.to_lowercase() == lower))
         .ok_or_else(|| format!("`{text}` has the unit `{unit}`; write one of {names}"))?;
     Ok(decimal(number)? * scale)
-}
-
-/// A decimal comma is taken as such unless it could also be a thousands separator.
-fn decimal(number: &str) -> Result<f64, String> {
-    if let Some((whole, rest)) = number.split_once(',')
-        && rest.len() == 3
-        && !whole.trim_start_matches(['+', '-', '0']).is_empty()
-    {
-        return Err(format!(
-            "the comma in `{number}` is ambiguous; write `{whole}{rest}` or `{whole}.{rest}`"
-        ));
-    }
-    let value: Option<f64> = number.replace(',', ".").replace('−', "-").parse().ok();
-    value.filter(|value| value.is_finite()).ok_or_else(|| format!("`{number}` is not a number"))
 }
 
 #[cfg(test)]

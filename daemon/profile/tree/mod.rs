@@ -27,9 +27,16 @@ pub struct Entry {
 }
 
 /// Keys and keywords match in any letter case, with `-` and `_` alike.
+fn fold(byte: u8) -> u8 {
+    if byte == b'-' { b'_' } else { byte.to_ascii_lowercase() }
+}
+
+pub fn folded(word: &str) -> Vec<u8> {
+    word.bytes().map(fold).collect()
+}
+
 fn same_word(a: &str, b: &str) -> bool {
-    let fold = |c: u8| if c == b'-' { b'_' } else { c.to_ascii_lowercase() };
-    a.bytes().map(fold).eq(b.bytes().map(fold))
+    a.len() == b.len() && a.bytes().map(fold).eq(b.bytes().map(fold))
 }
 
 impl Node {
@@ -76,6 +83,20 @@ impl Node {
         let Value::Map(entries) = &mut self.value else { return None };
         let index = entries.iter().position(|entry| same_word(&entry.key, key))?;
         Some(entries.remove(index).node)
+    }
+
+    /// Whether `path` has a value. A null has none.
+    pub fn has(&self, path: &str) -> bool {
+        self.get(path).is_some_and(|node| !matches!(node.value, Value::Null))
+    }
+
+    /// Keeps the entries of the map at `key` that `keep` accepts.
+    pub fn retain(&mut self, key: &str, keep: impl Fn(&Entry) -> bool) {
+        let Value::Map(entries) = &mut self.value else { return };
+        let entry = entries.iter_mut().find(|entry| same_word(&entry.key, key));
+        if let Some(Value::Map(inner)) = entry.map(|entry| &mut entry.node.value) {
+            inner.retain(keep);
+        }
     }
 
     /// Lays this node over `base`: maps merge key by key, a null removes its key, and anything

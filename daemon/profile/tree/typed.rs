@@ -7,7 +7,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::{Entry, Node, Value, same_word};
 use crate::profile::diagnostic::{Error, Place};
-use crate::text::nearest;
+use crate::text::{decimal, nearest};
 
 impl Node {
     pub fn typed<T: DeserializeOwned>(&self) -> Result<T, Error> {
@@ -36,7 +36,7 @@ impl Node {
             Some(hex) => i64::from_str_radix(hex, 16),
             None => text.parse(),
         };
-        parsed.map_err(|_| self.not("a whole number with no unit"))
+        parsed.map_err(|_| self.not("a whole number, with no unit or separator"))
     }
 }
 
@@ -80,8 +80,9 @@ impl de::Error for Fault {
         Self::custom(format!("`{field}` is missing here"))
     }
 
+    /// Reached only by a key and its alias.
     fn duplicate_field(field: &'static str) -> Self {
-        Self::custom(format!("`{field}` is repeated; keep one of the two"))
+        Self::custom(format!("`{field}` is given under two names; keep one of the two"))
     }
 }
 
@@ -127,8 +128,7 @@ impl<'de> de::Deserializer<'de> for &Node {
     integers!(deserialize_i8: i8, deserialize_i16: i16, deserialize_i32: i32, deserialize_i64: i64);
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let value = self.text("a number")?.parse().ok().filter(|value: &f64| value.is_finite());
-        visitor.visit_f64(value.ok_or_else(|| self.not("a plain number such as 0.25"))?)
+        visitor.visit_f64(decimal(self.text("a number")?).map_err(<Fault as de::Error>::custom)?)
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -218,13 +218,6 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
         seed: K,
     ) -> Result<Option<K::Value>, Fault> {
         let empty = |entry: &Entry| matches!(entry.node.value, Value::Null);
-        // `{ typ: 74,25 MHz }` parses as `typ: 74` and a key `25 MHz`.
-        let split = |entry: &&Entry| empty(entry) && entry.key.starts_with(char::is_numeric);
-        if let Some(Entry { key, key_place, .. }) = self.rest.iter().find(split) {
-            let message =
-                format!("inside {{ }} a comma ends the value; write `.{key}` for `,{key}`");
-            return Err(<Fault as de::Error>::custom(message).at(key_place));
-        }
         // A known key with nothing after it counts as absent.
         while let [entry, rest @ ..] = self.rest
             && empty(entry)
