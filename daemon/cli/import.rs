@@ -1,10 +1,94 @@
 //! `panelctl import`
 
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::output::{self, say};
 use super::{Context, Failure, Result};
+use crate::import::tree::{MAX_DEPTH, Tree};
+use crate::import::{Imported, Source};
+use crate::mode;
+use crate::profile::{File, Setup};
 
+/// The largest device trees, and logs that hold an EDID, are far smaller.
+const MAX_BYTES: u64 = 16 << 20;
+
+/// Print a profile made from an EDID, a device tree or an X modeline
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// An EDID (binary or a hex dump), a .dtb or .dtbo, /proc/device-tree, a file with a
+    /// modeline, or - for standard input
+    file: PathBuf,
+    /// Take the Nth of several timings, and not the preferred one
+    #[arg(long, value_name = "N")]
+    timing: Option<usize>,
+}
 
-pub fn run(_: Args, _: &Context) -> Result {
-    Err(Failure::Usage("not built yet".to_owned()))
+pub fn run(Args { file, timing }: Args, context: &Context) -> Result {
+    let piped = file == Path::new("-");
+    let name = if piped { "standard input".to_owned() } else { file.display().to_string() };
+    let source = if piped {
+        read(io::stdin()).map(|bytes| Source::from_bytes(&bytes))
+    } else if file.is_dir() {
+        live_tree(&file).map(|tree| Source::from_tree(&tree))
+    } else {
+        fs::File::open(&file).and_then(read).map(|bytes| Source::from_bytes(&bytes))
+    };
+    let imported = source
+        .map_err(|error| Failure::unreadable(&file, error))?
+        .and_then(|source| source.import(&name, timing));
+    let Imported { profile, mut warnings } = imported.map_err(|cause| {
+        Failure::Usage(crate::text::one_line(&format!("cannot import {name}: {cause}")))
+    })?;
+
+    // Read back as the user's file will be, which also finds the timing's own oddities.
+    let setup = Setup::new(File::parse("(imported profile)", &profile)?, None, None)?;
+    match mode::solve(&setup, None) {
+        Ok(link) => warnings.extend(link.warnings),
+        Err(unsolvable) => warnings.push(unsolvable.0),
+    }
+    warnings.iter().for_each(|warning| output::warn(warning));
+    if context.json {
+        return output::json(&json!({ "profile": profile, "warnings": warnings }));
+    }
+    say!("{}", profile.trim_end());
+    Ok(())
+}
+
+fn read(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match input.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 {
+        ..=MAX_BYTES => Ok(bytes),
+        _ => Err(io::Error::other("it is too large; the limit is 16 MiB")),
+    }
+}
+
+/// The kernel shows a node as a folder and a property as a file.
+fn live_tree(root: &Path) -> io::Result<Tree> {
+    if !["compatible", "#address-cells"].iter().any(|name| root.join(name).is_file()) {
+        return Err(io::Error::other("it is a folder, and not the root of a live device tree"));
+    }
+    let mut tree = Tree::default();
+    let node = tree.add_node(None, "");
+    add_folder(&mut tree, node, root, 1)?;
+    Ok(tree)
+}
+
+fn add_folder(tree: &mut Tree, node: usize, folder: &Path, depth: usize) -> io::Result<()> {
+    let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries {
+        let (name, kind) = (entry.file_name().to_string_lossy().into_owned(), entry.file_type()?);
+        if kind.is_dir() && depth < MAX_DEPTH {
+            let child = tree.add_node(Some(node), &name);
+            add_folder(tree, child, &entry.path(), depth + 1)?;
+        // Only root may read the `security-` properties, and they are no panel's.
+        } else if kind.is_file() && !name.starts_with("security-") {
+            tree.add_property(node, &name, fs::File::open(entry.path()).and_then(read)?);
+        }
+    }
+    Ok(())
 }
