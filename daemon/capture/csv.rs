@@ -24,7 +24,7 @@ enum Clock {
         index: usize,
         unit_ns: i64,
     },
-    /// A column of sample numbers, or else the row's own number.
+    /// A column that counts at this rate, or else the row's own number.
     Count {
         index: Option<usize>,
         rate: Frequency,
@@ -75,12 +75,11 @@ impl Preamble {
         }
     }
 
-    /// Whether `line` is the first sample: it starts with a number, and has a level in it.
+    /// Whether `line` is the first sample: it is all numbers, and has a level among them.
     fn ends_at(&mut self, line: &str) -> bool {
         let cells = cells(line, delimiter(line));
         let numeric = |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit() || c == '-');
         let is_level = |cell: &String| level(cell).is_some();
-        // Some analysers call their channels 0, 1, 2.
         let sample = cells.iter().any(is_level)
             && cells.iter().all(|cell| numeric(cell) || is_level(cell) || cell.is_empty());
         if !sample {
@@ -96,10 +95,11 @@ impl Preamble {
         judge: &'a mut Judge,
     ) -> Result<Table<'a>, String> {
         let delimiter = delimiter(first);
-        let names = self.names(cells(first, delimiter).len(), delimiter);
+        let first = cells(first, delimiter);
+        let names = self.names(first.len(), delimiter);
         let rate = options.sample_rate.or(self.sample_rate);
         let (columns, channels) = map::resolve(&names, &options.map)?.into_iter().unzip();
-        let clock = clock(&names, rate, !self.listed.is_empty())?;
+        let clock = clock(&names, &first, rate, !self.listed.is_empty())?;
         let samples = Samples::new(judge, channels, rate.map_or(Span::ZERO, Frequency::period));
         Ok(Table { samples, delimiter, clock, columns, rows: 0 })
     }
@@ -116,19 +116,42 @@ impl Preamble {
     }
 }
 
-/// sigrok's own time column is passed over where it gives the rate: it counts in a unit that it
-/// may not name, and in whole steps of it.
-fn clock(names: &[String], rate: Option<Frequency>, sigrok: bool) -> Result<Clock, String> {
+/// `first` is the first sample's row.
+fn clock(
+    names: &[String],
+    first: &[String],
+    rate: Option<Frequency>,
+    sigrok: bool,
+) -> Result<Clock, String> {
     let names: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
     let timed = names.iter().enumerate().find_map(|(index, name)| Some((index, time_unit(name)?)));
-    let index = names.iter().position(|name| name.starts_with("sample"));
-    match (timed, rate) {
-        (Some(_), Some(rate)) if sigrok => Ok(Clock::Count { index: None, rate }),
-        (Some((index, unit_ns)), _) => Ok(Clock::Column { index, unit_ns }),
-        (None, Some(rate)) => Ok(Clock::Count { index, rate }),
-        (None, None) => Err("it has no time column and no sample rate; head the column \
-                             `Time [s]`, or give `--sample-rate`, as in `--sample-rate 1MHz`"
+    let Some((index, unit_ns)) = timed else {
+        let rate = rate.ok_or(
+            "it has no time column and no sample rate; head the column `Time [s]`, or give \
+             `--sample-rate`, as in `--sample-rate 1MHz`",
+        )?;
+        return Ok(Clock::Count {
+            index: names.iter().position(|n| n.starts_with("sample")),
+            rate,
+        });
+    };
+    // libsigrok 0.5 starts one step in, and counts in a step that is rounded down, of a unit that
+    // it may not name.
+    let step = first.get(index).and_then(|cell| cell.parse::<u16>().ok()).filter(|&step| step > 0);
+    match (step.filter(|_| sigrok || names[index] == "time"), rate) {
+        (Some(step), Some(rate)) => Ok(Clock::Count {
+            index: Some(index),
+            rate: Frequency::from_hz(rate.hz() * f64::from(step)),
+        }),
+        (Some(_), None) if names[index] == "time" => Err("its `Time` column has no unit; head it \
+             `Time [s]` or `Time [us]`, or for sigrok's give `--sample-rate`"
             .to_owned()),
+        (None, Some(rate)) if sigrok && names[index] == "time" => {
+            let mut ticks = [1.0, 1e3, 1e6, 1e9].into_iter();
+            let ticks = ticks.find(|&ticks| ticks >= rate.hz()).unwrap_or(1e12);
+            Ok(Clock::Count { index: Some(index), rate: Frequency::from_hz(ticks) })
+        }
+        _ => Ok(Clock::Column { index, unit_ns }),
     }
 }
 

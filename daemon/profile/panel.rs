@@ -6,7 +6,9 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Backlight, Bounds, Findings, Format, Kind, Power, Stereo, Timing};
+use super::{
+    Backlight, Bounds, Connector, Findings, Format, Kind, Label, Optical, Power, Stereo, Timing,
+};
 use crate::units::{Celsius, Frequency, Length, Percent};
 
 #[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
@@ -33,6 +35,14 @@ pub struct Panel {
     pub pins: Pins,
     /// Frame-sequential 3D.
     pub stereo: Option<Stereo>,
+    #[serde(default)]
+    pub connectors: Vec<Connector>,
+    /// What whoever wires it must know, a sentence or two each.
+    #[serde(default)]
+    pub cautions: Vec<String>,
+    pub optical: Option<Optical>,
+    /// The serial ID on the module's label.
+    pub label: Option<Label>,
     /// Values that are not the datasheet's own: the dotted path of each, and the reason.
     #[serde(default)]
     pub assumed: BTreeMap<String, String>,
@@ -187,6 +197,12 @@ impl Format for Panel {
         self.power.check(findings);
         if let Some(backlight) = &self.backlight {
             backlight.check(findings);
+        }
+        if let Some(optical) = &self.optical {
+            optical.check(findings);
+        }
+        if let Some(label) = &self.label {
+            label.check(findings);
         }
     }
 }

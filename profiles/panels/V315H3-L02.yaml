@@ -52,7 +52,53 @@ backlight:
 
 pins: { i2c: true, wp: high }
 
+connectors:
+  - name: CNF1
+    part: JAE FI-RE51S-HF-CM-R1500
+    pins: >-
+      1-5 VCC, 6 NC, 7-9 GND,
+      10 ORX0-, 11 ORX0+, 12 ORX1-, 13 ORX1+, 14 ORX2-, 15 ORX2+, 16 GND, 17 OCLK-, 18 OCLK+,
+      19 GND, 20 ORX3-, 21 ORX3+, 22-23 NC, 24 GND,
+      25 ERX0-, 26 ERX0+, 27 ERX1-, 28 ERX1+, 29 ERX2-, 30 ERX2+, 31 GND, 32 ECLK-, 33 ECLK+,
+      34 GND, 35 ERX3-, 36 ERX3+, 37-38 NC, 39 GND,
+      40 SCL, 41-42 NC, 43 WP, 44 SDA, 45 SELLVDS, 46-51 NC
+  - name: CN1
+    part: Yeonho 20022WR14
+    pins: >-
+      1-5 VBL, 6-10 GND, 11 DET_5V=status, 12 BLU_ON=blon, 13 NC, 14 E_PWM=pwm
+
+cautions:
+  - VCC is 10.8 to 13.2 V, at up to 0.68 A with an inrush of 3.5 A. Never plug a powered panel.
+  - >-
+    Logic pins on the LVDS connector take 3.3 V (3.6 V at most). With VCC off, every input must be
+    low or floating; with VCC on, no interface signal may float.
+  - Drive SELLVDS through less than 1 kohm.
+  - VBL is 22.8 to 25.2 V, at up to 3.25 A. The lamp side of the inverter carries over 1500 V.
+  - >-
+    A 3.3 V GPIO cannot drive E_PWM (high is 3.5 to 5.3 V) or BLU_ON (3.3 to 5.3 V), and the 5 V of
+    DET_5V can destroy one. All three need a level shifter.
+
+optical:
+  warm_up: 1 h
+  luminance: { min: 360 cd/m2, typ: 450 cd/m2 }
+  contrast: { min: 4000, typ: 6000 }
+  white_variation: { max: 1.3 }
+  crosstalk: { max: 4 % }
+  crosstalk_box: white
+  chromaticity:
+    red: { x: 0.642, y: 0.326 }
+    green: { x: 0.292, y: 0.604 }
+    blue: { x: 0.143, y: 0.064 }
+    white: { x: 0.281, y: 0.288 }
+    tolerance: 0.03
+
+label:
+  layouts: [XXRRXXXYMDLNNNN, XXXXXXXXXXXXXXXLYMDNNNN, XXXXXXXXXXXXXXXXLYMDNNNN]
+  first_year: 2001
+  last_year: 2019
+
 assumed:
   pins.wp: the sheet gives no polarity; high protects on 24Cxx parts
   backlight.strike: the sheet says only that a lamp may need over 1 s
   backlight.status.debounce: not in the sheet
+  label.layouts: our copy does not show the revision's place, nor which L of the long ID is the line

@@ -36,6 +36,43 @@ power:
 
 pins: { i2c: true, i2c_enable: high, aging: high }
 
+connectors:
+  - name: CN311
+    part: JAE FI-RE51S-HF-CM-R1500
+    pins: >-
+      1-5 VCC, 6 PWM_DIMMING_OUT4, 7-9 GND,
+      10 LO[0]-, 11 LO[0]+, 12 LO[1]-, 13 LO[1]+, 14 LO[2]-, 15 LO[2]+, 16 GND, 17 LOCLK-,
+      18 LOCLK+, 19 GND, 20 LO[3]-, 21 LO[3]+, 22 LO[4]-, 23 LO[4]+, 24 GND,
+      25 LE[0]-, 26 LE[0]+, 27 LE[1]-, 28 LE[1]+, 29 LE[2]-, 30 LE[2]+, 31 GND, 32 LECLK-,
+      33 LECLK+, 34 GND, 35 LE[3]-, 36 LE[3]+, 37 LE[4]-, 38 LE[4]+, 39 GND,
+      40 TCON_SCL=scl, 41 REF_SYNC_IN, 42 BT_SYNC_OUT, 43 TCON_I2C_EN=i2c_enable, 44 TCON_SDA=sda,
+      45 PWM_DIMMING_OUT2, 46 PWM_DIMMING_OUT3, 47 FRC_SCL, 48 PWM_DIMMING_OUT1, 49 FRC_SDA,
+      50 MAIN_CHECK, 51 AGING_EN
+
+cautions:
+  - VCC is 10.8 to 13.2 V, at up to 1.79 A with an inrush of 4.45 A. Never plug a powered panel.
+  - >-
+    Logic pins on the LVDS connector take 3.3 V (3.6 V at most). With VCC off, every input must be
+    low or floating; with VCC on, no interface signal may float.
+  - TCON_I2C_EN and AGING_EN need over 3.0 V as high. There is no WP pin.
+  - >-
+    A four-lane transmitter leaves LO[4] and LE[4] idle; bias both pairs on the board. That they
+    carry the two lowest bits is assumed.
+  - >-
+    Pins 6, 42, 45, 46 and 48 are outputs. A cable for a module with the same connector may put
+    SELLVDS on pin 45.
+
+# With the maker's own backlight unit; yours will give other figures.
+optical:
+  warm_up: 1 h
+  contrast: { min: 3500, typ: 5000 }
+  white_variation: { max: 1.3 }
+  chromaticity: # of the bare cell under CIE illuminant C, with no tolerance
+    red: { x: 0.660, y: 0.320 }
+    green: { x: 0.259, y: 0.585 }
+    blue: { x: 0.135, y: 0.097 }
+    white: { x: 0.292, y: 0.343 }
+
 assumed:
   lvds.lanes: >-
     the sheet draws four lanes of five; we take the fifth to carry the two lowest bits, so that a

@@ -38,5 +38,6 @@ impl Axis {
 }
 
 fn room(gap: Span) -> f64 {
-    (4.0 + 7.0 * gap.as_ms().ln_1p()).min(56.0)
+    let size = gap.as_ms().ln_1p();
+    (5.0 + 2.0 * size + 1.8 * size * size).min(84.0)
 }

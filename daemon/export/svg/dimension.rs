@@ -39,7 +39,7 @@ impl Dimension {
             ends: ends.map(|(signal, time)| (signal, axis.x(time))),
             lane: 0,
             broken,
-            value: format!("{name}{mark} {value}"),
+            value: format!("{name}{mark}: {value}"),
             limits,
             label: 0.0,
         }

@@ -1,0 +1,139 @@
+//! `panelctl optical`
+
+mod bench;
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::{Context, Failure, Result, output};
+use crate::optical::{self, Finding, Grade, Readings, Step, sheet};
+use crate::profile::{File, Panel};
+use crate::text;
+use crate::units::Span;
+
+const LARGEST_SHEET: u64 = 1 << 20;
+
+/// Measure a panel's luminance, contrast, uniformity, crosstalk and colour against its limits
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A shipped panel's name, or a profile's path
+    panel: String,
+    /// Judge the readings in this file, with no panel attached; `-` is standard input
+    #[arg(long, alias = "readings", value_name = "FILE", conflicts_with = "bench")]
+    csv: Option<PathBuf>,
+    /// Print a CSV file to fill in
+    #[arg(long, conflicts_with_all = ["csv", "bench"])]
+    template: bool,
+    #[command(flatten)]
+    bench: BenchArgs,
+}
+
+#[derive(Debug, clap::Args)]
+#[group(id = "bench")]
+struct BenchArgs {
+    /// Take each reading from this shell command, which prints `LUMINANCE [X Y]`
+    #[arg(long, value_name = "COMMAND")]
+    meter: Option<String>,
+    /// Wait this long between showing a pattern and running the meter
+    #[arg(long, value_name = "TIME", default_value = "500 ms")]
+    settle: Span,
+    /// Take the 3D readings, after `panelctl 3d on`, and not the 2D ones
+    #[arg(long = "3d")]
+    stereo: bool,
+    /// Use no daemon: something else shows the patterns
+    #[arg(long)]
+    manual: bool,
+    /// Keep the readings in this CSV file; those already in it are not taken again
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+}
+
+pub fn run(args: Args, context: &Context) -> Result {
+    let panel = File::<Panel>::load(&args.panel)?;
+    let no_limits = || Failure::Refused(format!("the {}'s profile has no `optical`", panel.model));
+    let limits = panel.optical.as_ref().ok_or_else(no_limits)?;
+    let steps = optical::steps(limits);
+    if args.template {
+        return Ok(write!(io::stdout(), "{}", sheet::write(&steps, &Readings::new()))?);
+    }
+    let readings = match &args.csv {
+        Some(path) => read_sheet(path, &steps)?,
+        None => bench::measure(&args.bench, &panel, &steps, context)?,
+    };
+    let findings = optical::judge(limits, &readings);
+    let unchecked = findings.iter().filter(|f| f.has_limit() && f.verdict == Grade::NotChecked);
+    let unchecked = unchecked.count();
+    let verdict = conclude(&findings);
+    let printed = match context.json {
+        true => output::json(&json!({
+            "panel": panel.model,
+            "passed": verdict.is_ok(),
+            "complete": unchecked == 0,
+            "findings": findings,
+        })),
+        false => print(&findings),
+    };
+    if unchecked > 0 && verdict.is_ok() {
+        output::warn(&format!("{unchecked} of the limits could not be checked"));
+    }
+    verdict.and(printed)
+}
+
+fn read_sheet(path: &Path, steps: &[Step]) -> Result<Readings> {
+    let mut bytes = Vec::new();
+    let mut take = |input: &mut dyn Read| input.take(LARGEST_SHEET + 1).read_to_end(&mut bytes);
+    let length = match path == Path::new("-") {
+        true => take(&mut io::stdin()),
+        false => fs::File::open(path).and_then(|mut file| take(&mut file)),
+    };
+    let readings = match length.map_err(|error| Failure::unreadable(path, error))? as u64 {
+        _ if bytes.starts_with(b"PK\x03\x04") => Err("it is a workbook; save it as CSV".to_owned()),
+        ..=LARGEST_SHEET => sheet::read(&text::decode(&bytes), steps),
+        _ => Err("it is over 1 MiB, which no file of readings is".to_owned()),
+    };
+    readings.map_err(|cause| Failure::unreadable(path, cause))
+}
+
+fn conclude(findings: &[Finding]) -> Result {
+    let breaches = findings.iter().filter(|finding| finding.verdict == Grade::Broken);
+    let breaches: Vec<String> = breaches
+        .filter_map(|f| {
+            Some(format!("{} is {}; the limit is {}", f.name, f.show(f.measured?), f.limits()?))
+        })
+        .collect();
+    if !breaches.is_empty() {
+        let list = breaches.join("\n  ");
+        return Err(Failure::Refused(format!("the panel is outside its limits:\n  {list}")));
+    }
+    if findings.iter().all(|finding| finding.verdict == Grade::NotChecked) {
+        return Err(Failure::Refused("there are too few readings to check anything".to_owned()));
+    }
+    Ok(())
+}
+
+fn print(findings: &[Finding]) -> Result {
+    let mut rows =
+        vec![["Item", "Limits", "Typical", "Measured", "Verdict", ""].map(str::to_owned)];
+    rows.extend(findings.iter().map(|finding| {
+        let show = |value: Option<f64>| value.map_or("-".to_owned(), |value| finding.show(value));
+        let verdict = match finding.verdict {
+            Grade::Kept => "kept",
+            Grade::Broken => "BROKEN",
+            Grade::NoLimit => "no limit",
+            Grade::NotChecked => "not checked",
+        };
+        let assumed = finding.assumed.then(|| "assumed".to_owned());
+        [
+            finding.name.clone(),
+            finding.limits().unwrap_or_else(|| "-".to_owned()),
+            show(finding.typ),
+            show(finding.measured),
+            verdict.to_owned(),
+            finding.note.clone().or(assumed).unwrap_or_default(),
+        ]
+    }));
+    output::table(&rows)
+}
