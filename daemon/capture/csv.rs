@@ -5,7 +5,7 @@ use std::io::Read;
 use super::judge::{Judge, Seen};
 use super::samples::Samples;
 use super::{Error, Lines, Options, map, nanoseconds, quoted};
-use crate::units::{Frequency, Span, Time};
+use crate::units::{Frequency, Time};
 
 /// What the lines above the first sample have said.
 #[derive(Default)]
@@ -100,7 +100,7 @@ impl Preamble {
         let rate = options.sample_rate.or(self.sample_rate);
         let (columns, channels) = map::resolve(&names, &options.map)?.into_iter().unzip();
         let clock = clock(&names, &first, rate, !self.listed.is_empty())?;
-        let samples = Samples::new(judge, channels, rate.map_or(Span::ZERO, Frequency::period));
+        let samples = Samples::new(judge, channels, rate, options.min_gap);
         Ok(Table { samples, delimiter, clock, columns, rows: 0 })
     }
 
@@ -194,6 +194,10 @@ impl Table<'_> {
             Clock::Column { index, unit_ns } => number(index, unit_ns)?,
             Clock::Count { index, rate } => {
                 let count = index.map_or(Ok(self.rows as i64), |index| number(index, 1))?;
+                if count == 0 && self.rows > 0 {
+                    let message = "the samples' times are all 0; export without the time column";
+                    return Err(message.to_owned());
+                }
                 (count as f64 * 1e9 / rate.hz()).round() as i64
             }
         };

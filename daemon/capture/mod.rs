@@ -21,7 +21,7 @@ use serde::Serialize;
 
 use crate::profile::Setup;
 use crate::sequence::{Rules, Signal};
-use crate::units::Frequency;
+use crate::units::{Frequency, Span};
 use judge::Judge;
 pub use judge::{Verification, surely_breaks};
 use lines::Lines;
@@ -52,6 +52,8 @@ pub struct Options {
     pub format: Option<Format>,
     pub map: Vec<Assignment>,
     pub sample_rate: Option<Frequency>,
+    /// A low that is shorter than this is no edge.
+    pub min_gap: Span,
     /// The setup's board is the one that was captured, and not the stand-in.
     pub real_board: bool,
 }
@@ -81,7 +83,7 @@ pub fn verify(input: impl Read, setup: &Setup, options: &Options) -> Result<Veri
 fn rules(setup: &Setup, options: &Options) -> Rules {
     let mut rules = Rules::new(setup);
     if !options.real_board {
-        rules.list.iter_mut().for_each(|rule| rule.settle = Default::default());
+        rules.list.iter_mut().for_each(|rule| rule.settle = Span::ZERO);
     }
     rules
 }

@@ -1,1 +1,174 @@
-//! Tests.
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::export::{svg, vcd};
+use crate::sequence::Signal::{Blon, Lvds, Mode3d, Pwm, Sellvds, Vbl, Vcc};
+use crate::sequence::{Change, Edge, Verdict, check};
+use crate::units::{Span, Time};
+
+const SEEDS: [&str; 3] = [
+    "$comment Acquisition with 3/8 channels at 1 kHz $end\n$timescale 1 ms $end\n\
+     $var wire 1 ! vcc $end\n$var wire 1 \" pwm $end\n$var wire 1 # blon $end\n\
+     $enddefinitions $end\n#0 0! 0\" 0#\n#5 1!\n#9 1\"\n#12 0\"\n#15 1\" b1 #\n#18 0\"\n#900 0! x#\n",
+    "; Channels (2/8): vcc, pwm\n; Samplerate: 1 kHz\nTime [s],vcc,pwm\n0.0,0,0\n\"0.1\",1,1\n0.2,1,0\n",
+    "# tracer: nop\n a-1 [000] ..... 0.5: gpio_value: 512 set 1\n\
+     a-1 [000] ..... 0.6: regmap_reg_write: syscon@1 reg=5c val=b5\n\
+     a-1 [000] ..... 0.7: pwm_apply: pwmchip0.0: period=100 duty_cycle=50 polarity=0 enabled=1 err=0\n",
+];
+
+fn setup(panel: &str) -> Setup {
+    Setup::load(Some(panel), None, None).unwrap()
+}
+
+fn read(text: impl AsRef<[u8]>, setup: &Setup) -> Result<Verification, Error> {
+    verify(text.as_ref(), setup, &Options { real_board: true, ..Options::default() })
+}
+
+fn at(changes: &[(i64, Change)]) -> Vec<Edge> {
+    changes.iter().map(|&(ms, change)| change.at(Time::ZERO + Span::from_ms(ms))).collect()
+}
+
+/// A start with no time to spare, and then the change to 3D with VCC left on.
+fn start_and_switch() -> Vec<Edge> {
+    at(&[
+        (0, Vcc.up()),
+        (0, Vbl.up()),
+        (10, Sellvds.up()),
+        (10, Lvds.up()),
+        (130, Pwm.up()),
+        (510, Blon.up()),
+        (1000, Blon.down()),
+        (1010, Lvds.down()),
+        (1010, Mode3d.up()),
+        (1010, Lvds.up()),
+        (1510, Blon.up()),
+    ])
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(6);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
+#[test]
+fn our_own_vcd_is_read_back_and_passes_with_pwm_unchecked() {
+    let (setup, edges) = (setup("V320BK1-LS5"), start_and_switch());
+    let title = "a title that says $end #5 1!";
+    let file = vcd::write(title, Rules::new(&setup).signals, &edges, Time(2_000_000_000));
+    let found = read(file, &setup).unwrap();
+    assert_eq!(found.breaches(), Vec::<String>::new());
+    assert_eq!(found.edge_count, edges.len() as u64);
+    assert_eq!(found.time_to_light, Some(Span::from_ms(510)));
+    assert!(found.figures.iter().all(|figure| figure.verdict() == Verdict::NotChecked));
+    let t11 = found.report.outcomes.iter().find(|o| o.rule.key == "switch_lvds_to_backlight");
+    assert_eq!(t11.unwrap().verdict(), Verdict::Kept);
+}
+
+#[test]
+fn a_diagram_keeps_text_as_text_and_reddens_only_breaches() {
+    let rules = Rules::new(&setup("V320BK1-LS5"));
+    let mut edges = start_and_switch();
+    let good = svg::diagram("<script>&", &rules, &edges, Time(2_000_000_000));
+    assert!(good.contains("&lt;script&gt;&amp;") && !good.contains("<script>"));
+    assert!(
+        good.contains("T5: 500 ms") && good.contains("T11*: 500 ms") && !good.contains("#cf222e")
+    );
+    edges[5] = Blon.up().at(Time(500_000_000));
+    let bad = svg::diagram("", &rules, &edges, Time(2_000_000_000));
+    assert!(bad.lines().any(|line| line.contains("T5: 490 ms") && line.contains("#cf222e")));
+}
+
+#[test]
+fn times_are_exact_even_since_1970() {
+    let seconds = |text| nanoseconds(text, 1_000_000_000);
+    assert_eq!(seconds("1700000000.000000001"), Some(1_700_000_000_000_000_001));
+    assert_eq!(seconds("-0,25"), Some(-250_000_000));
+    assert_eq!(seconds("1.5E-03"), Some(1_500_000));
+    assert_eq!(
+        [seconds("NaN"), seconds("1e300"), seconds(""), seconds("9999999999999")],
+        [None; 4]
+    );
+}
+
+#[test]
+fn an_endless_line_is_refused() {
+    let endless = "vcc,".as_bytes().chain(io::repeat(b'x'));
+    let error = verify(endless, &setup("V315H3-L02"), &Options::default()).unwrap_err();
+    assert!(error.to_string().contains("over 1 MiB"), "{error}");
+}
+
+#[test]
+fn a_long_capture_keeps_a_bounded_record_that_holds_its_first_breach() {
+    let cycle = |n: u32| {
+        let (on, lvds) = (n * 2, if n == 3000 { 9 } else { 0 });
+        format!("{on}.1,1,0\n{on}.1{lvds}5,1,1\n{on}.5,1,0\n{on}.51,0,0\n")
+    };
+    let text: String = (0..6000).map(cycle).collect();
+    let text = format!("Time [s],vcc,lvds\n0,0,0\n{text}");
+    let found = verify(text.as_bytes(), &setup("V315H3-L02"), &Options::default()).unwrap();
+    assert_eq!(
+        (found.edge_count, found.edges.len(), found.excerpt.edges.len()),
+        (24_000, 10_000, 48)
+    );
+    assert_eq!(found.breaches(), ["T2 (VCC on to LVDS on) was 95 ms; the limit is 0 ms to 50 ms"]);
+    assert!(found.excerpt.edges.contains(&Lvds.up().at(Time(6_000_195_000_000))));
+}
+
+#[test]
+fn mangled_files_never_panic() {
+    let setup = setup("V315H3-L02");
+    let pieces = [
+        "",
+        "\n",
+        " ",
+        "0",
+        "9999999999999999999",
+        "-",
+        ".",
+        ",",
+        ";",
+        ":",
+        "\"",
+        "#",
+        "$end",
+        "µ",
+        "\0",
+    ];
+    let piece = prop_oneof![
+        prop::sample::select(pieces.to_vec()).prop_map(|piece| piece.as_bytes().to_vec()),
+        prop::collection::vec(any::<u8>(), 1..4),
+    ];
+    let edits = prop::collection::vec((any::<prop::sample::Index>(), 0..6_usize, piece), 1..6);
+    assert!(SEEDS.iter().all(|seed| read(seed, &setup).is_ok()));
+    proptest!(seeded(6000), |(seed in 0..SEEDS.len(), edits in edits)| {
+        let mut file = SEEDS[seed].as_bytes().to_vec();
+        for (place, cut, piece) in edits {
+            let start = place.index(file.len());
+            file.splice(start..file.len().min(start + cut), piece);
+        }
+        if let Ok(found) = read(&file, &setup) {
+            prop_assert!(found.edges.is_sorted_by_key(|edge| edge.earliest));
+        }
+    });
+}
+
+#[test]
+fn any_edges_get_the_same_verdicts_from_a_vcd_as_from_the_checker() {
+    let setup = setup("V320BK1-LS5");
+    let rules = Rules::new(&setup);
+    let signals = prop::sample::select(vec![Vcc, Sellvds, Mode3d, Lvds, Vbl, Blon]);
+    proptest!(seeded(200), |(toggles in prop::collection::vec((1..700_i64, signals), 1..30))| {
+        let (mut now, mut levels) = (0, crate::sequence::Signals::NONE);
+        let edges = at(&toggles.iter().map(|&(wait, signal)| {
+            now += wait;
+            levels.set(signal, !levels.contains(signal));
+            (now, signal.to(levels.contains(signal)))
+        }).collect::<Vec<_>>());
+        let end = Time::ZERO + Span::from_ms(now + 100);
+        let found = read(vcd::write("", rules.signals, &edges, end), &setup).unwrap();
+        prop_assert_eq!(found.breaches(), check(&rules, edges.clone(), end).breaches());
+        let drawing = svg::diagram("", &rules, &edges, end);
+        prop_assert!(!drawing.contains("NaN") && !drawing.contains("inf"));
+    });
+}

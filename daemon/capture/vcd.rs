@@ -9,7 +9,7 @@ use std::mem;
 use super::judge::{Judge, Seen};
 use super::samples::Samples;
 use super::{Error, Lines, Options, map, quoted};
-use crate::units::{Frequency, Span, Time};
+use crate::units::{Frequency, Time};
 
 const MAX_WORDS: usize = 64;
 const MAX_NAME: usize = 200;
@@ -104,7 +104,7 @@ impl Header {
         let (codes, channels) =
             found.into_iter().map(|(at, c)| (self.codes[at].clone(), c)).unzip();
         let rate = options.sample_rate.or(self.sample_rate);
-        let samples = Samples::new(judge, channels, rate.map_or(Span::ZERO, Frequency::period));
+        let samples = Samples::new(judge, channels, rate, options.min_gap);
         Ok(Body { samples, femtoseconds, codes, in_comment: false, value: None })
     }
 }

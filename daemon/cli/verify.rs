@@ -35,6 +35,9 @@ pub struct Args {
     /// The analyser's sample rate, where the file does not give it
     #[arg(long, alias = "samplerate", value_name = "HZ", value_parser = parse_rate)]
     sample_rate: Option<Frequency>,
+    /// Ignore any low shorter than this: a slow rail's chatter, or the gaps in a probed clock or DE
+    #[arg(long, value_name = "TIME", default_value = "0 ms")]
+    min_gap: Span,
     /// The capture's format [default: by its content]
     #[arg(long)]
     format: Option<Format>,
@@ -49,6 +52,7 @@ pub fn run(args: Args, context: &Context) -> Result {
         format: args.format,
         map: args.map,
         sample_rate: args.sample_rate,
+        min_gap: args.min_gap,
         real_board: args.board.is_some() || setup.config.board.is_some(),
     };
     let found = read(&args.capture, &setup, &options)?;

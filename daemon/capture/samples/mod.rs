@@ -8,7 +8,7 @@ use std::mem;
 use super::judge::{Judge, Seen};
 use super::{Channel, Error};
 use crate::sequence::{Change, Signal, Signals};
-use crate::units::{Span, Time};
+use crate::units::{Frequency, Span, Time};
 use wave::Wave;
 
 /// The most edges that wait to learn whether the PWM has stopped. Only noise makes so many.
@@ -18,6 +18,7 @@ pub struct Samples<'a> {
     judge: &'a mut Judge,
     channels: Vec<Channel>,
     resolution: Span,
+    min_gap: Span,
     start: Option<Time>,
     now: Time,
     /// The signals that have had a value, and those that are high.
@@ -31,11 +32,17 @@ pub struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    pub fn new(judge: &'a mut Judge, channels: Vec<Channel>, resolution: Span) -> Self {
+    pub fn new(
+        judge: &'a mut Judge,
+        channels: Vec<Channel>,
+        rate: Option<Frequency>,
+        min_gap: Span,
+    ) -> Self {
         Self {
             judge,
             channels,
-            resolution,
+            resolution: rate.map_or(Span::ZERO, Frequency::period),
+            min_gap,
             start: None,
             now: Time::ZERO,
             known: Signals::NONE,
@@ -51,7 +58,7 @@ impl<'a> Samples<'a> {
         if self.start.is_some() && now < self.now {
             return Err("time runs backwards; give one capture, in the order it was taken".into());
         }
-        let start = *self.start.get_or_insert(now);
+        self.start.get_or_insert(now);
         if now == self.now {
             return Ok(());
         }
@@ -62,8 +69,9 @@ impl<'a> Samples<'a> {
         }
         let undecided = match &self.wave {
             Some(wave) => wave.fell.is_some(),
-            None => self.first.is_some() && now - start <= self.judge.pwm.nominal,
+            None => self.first.is_some() && self.is_within(self.judge.pwm.nominal),
         };
+        let undecided = undecided || self.waiting.iter().any(|edge| self.may_be_gap(edge));
         if !self.waiting.is_empty() && !undecided || self.waiting.len() > MAX_WAITING {
             self.release();
         }
@@ -80,8 +88,11 @@ impl<'a> Samples<'a> {
             return;
         }
         self.levels.set(signal, high);
-        let is_edge = signal != Signal::Pwm || self.pulse(high);
-        let opening = opening || signal == Signal::Pwm && self.was_running();
+        let (is_edge, was_on) = match signal {
+            Signal::Pwm => (self.pulse(high), self.was_running()),
+            _ => (!(high && self.close_gap(signal)), high && self.is_within(self.min_gap)),
+        };
+        let opening = opening || was_on;
         match &mut self.first {
             Some(first) if opening && is_edge => first.set(signal, high),
             _ if is_edge => self.waiting.push((self.now, signal.to(high))),
@@ -90,6 +101,21 @@ impl<'a> Samples<'a> {
         if self.waiting.len() > 2 * MAX_WAITING {
             self.release();
         }
+    }
+
+    fn may_be_gap(&self, (at, change): &(Time, Change)) -> bool {
+        !change.high && change.signal != Signal::Pwm && self.now - *at < self.min_gap
+    }
+
+    /// Takes back the fall of a signal that has risen again too soon, and says whether it did.
+    fn close_gap(&mut self, signal: Signal) -> bool {
+        let is_gap = |edge: &(Time, Change)| edge.1.signal == signal && self.may_be_gap(edge);
+        self.waiting.iter().rposition(is_gap).map(|index| self.waiting.remove(index)).is_some()
+    }
+
+    /// Whether less than `span` has passed since the first sample.
+    fn is_within(&self, span: Span) -> bool {
+        self.start.is_some_and(|start| self.now - start < span)
     }
 
     /// Follows the PWM line, and says whether this starts a wave.
@@ -109,7 +135,7 @@ impl<'a> Samples<'a> {
     /// A first pulse within one cycle of the start belongs to a wave that was already running,
     /// unless the converter had no supply then.
     fn was_running(&self) -> bool {
-        let soon = self.start.is_some_and(|start| self.now - start <= self.judge.pwm.nominal);
+        let soon = self.is_within(self.judge.pwm.nominal);
         let supplied = |first: Signals| first.contains(Signal::Vbl);
         soon && (!self.known.contains(Signal::Vbl) || self.first.is_some_and(supplied))
     }
@@ -160,6 +186,7 @@ impl<'a> Samples<'a> {
                 false => wave.close(self.now, &mut self.judge.pwm),
             }
         }
+        self.waiting = self.waiting.iter().filter(|edge| !self.may_be_gap(edge)).copied().collect();
         self.release();
         self.channels.retain(|channel| self.known.contains(channel.signal));
         let coarse =

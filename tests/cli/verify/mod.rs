@@ -1,0 +1,67 @@
+//! `panelctl verify`
+
+mod analyser;
+mod scene;
+mod trace;
+
+use serde_json::Value;
+
+use crate::support::{Run, Scratch, panelctl};
+
+fn verify(capture: impl AsRef<[u8]>, options: &[&str]) -> Run {
+    let scratch = Scratch::new();
+    panelctl(&[&["verify", "V315H3-L02", &scratch.write("capture", capture)], options].concat())
+}
+
+/// The JSON report, whatever the verdict.
+fn report(capture: impl AsRef<[u8]>, options: &[&str]) -> Value {
+    let run = verify(capture, &[options, &["--json"]].concat());
+    let report: Value = serde_json::from_str(&run.stdout).expect(&run.stderr);
+    assert_eq!(run.code, Some(i32::from(report["passed"] != true)));
+    report
+}
+
+fn rule<'a>(report: &'a Value, symbol: &str) -> &'a Value {
+    report["rules"].as_array().unwrap().iter().find(|rule| rule["symbol"] == symbol).unwrap()
+}
+
+#[test]
+fn what_is_no_capture_is_named_with_its_remedy() {
+    let vcd = "$timescale 1 us $end $var wire 1 ! vcc $end $enddefinitions $end\n";
+    for (file, says) in [
+        ("", "it is empty"),
+        ("PK\x03\x04", "sigrok-cli -i FILE -O vcd"),
+        ("\x17\x08\x44tracing", "trace-cmd report"),
+        ("Dear reader,\nthis is a letter.\n", "it has no samples"),
+        ("$timescale 1 us $end\n", "ends before `$enddefinitions`"),
+        (vcd, "it has no samples"),
+        (&format!("{vcd}#9 1!\n#8 0!\n"), "line 3: time runs backwards"),
+        (&vcd.replace("$timescale 1 us $end", ""), "no unit"),
+        ("Time [s],D0,D1\n0,0,0\n", "say which of `Time [s]`, `D0`, `D1` is which"),
+        ("Time [s],vcc,VCC\n0,0,0\n", "two channels are called"),
+        ("vcc,lvds\n0,0\n", "--sample-rate"),
+        ("Time,vcc,lvds\n100,0,0\n", "`Time` column has no unit"),
+        ("Time [s],vcc,lvds\r\n0,0,0\r\n1,3.3,0\r\n", "line 3: `3.3` is not 0 or 1"),
+        ("Time [s],vcc,lvds\n0.0,0.02,0.01\n", "not voltages"),
+        ("Time [s],vcc,lvds\n0,0,0\n1,1", "line 3: this row ends before column 3"),
+        ("Time [s],vcc,lvds\n2024-05-01T10:00:00.1+00:00,0,0\n", "seconds from the start"),
+        ("# tracer: nop\n#\n", "no event of the panel's signals"),
+    ] {
+        verify(file, &[]).exits(2, &[says]);
+    }
+    panelctl(&["verify", "V315H3-L02", "absent.vcd"]).exits(2, &["cannot read absent.vcd"]);
+}
+
+#[test]
+fn a_capture_in_which_nothing_happens_is_no_success() {
+    verify("Time [s],vcc,lvds\n0,0,0\n5,0,0\n", &[]).exits(1, &["nothing could be checked"]);
+}
+
+#[test]
+fn the_diagram_never_replaces_the_capture() {
+    let scratch = Scratch::new();
+    let text = "Time [s],vcc,lvds\n0,0,0\n1,1,0\n1.01,1,1\n";
+    let path = scratch.write("capture.csv", text);
+    panelctl(&["verify", "V315H3-L02", &path, "--svg", &path]).exits(2, &["it is the capture"]);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), text);
+}

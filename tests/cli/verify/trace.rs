@@ -1,0 +1,74 @@
+use serde_json::json;
+
+use super::{report, rule, verify};
+use crate::support::Scratch;
+
+const PWM: &str = "pwm_apply: pwmchip0.0: period=6250000";
+
+/// A start that keeps every rule, with `more` events after it.
+fn start(more: &[&str]) -> String {
+    let events = [
+        "1.000000: gpio_value: 514 set 1",
+        "1.001000: gpio_value: 512 set 1",
+        "1.002000: gpio_value: 515 get 1",
+        "1.003000: regmap_reg_write: 0-0025 reg=5c val=1",
+        "1.013000: regmap_reg_write: syscon@0x000000001f001000 reg=5c val=b5",
+        "1.014000: tracing_mark_write: 1.1: gpio_value: 515 set 1",
+        &format!("1.150000: {PWM} duty_cycle=1250000 polarity=0 enabled=1 err=0"),
+        "1.520000: gpio_value: 515 set 1",
+    ];
+    events
+        .iter()
+        .chain(more)
+        .map(|event| format!("  kworker/0:1-11  [000] d..1.  {event}\n"))
+        .collect()
+}
+
+#[test]
+fn only_the_panels_own_writes_are_edges() {
+    let found = report(start(&[]), &[]);
+    assert_eq!((&found["passed"], &found["edge_count"]), (&json!(true), &json!(5)));
+    assert_eq!(found["first_rail_to_light_ms"], 520.0);
+    assert_eq!(rule(&found, "T2")["measured_ms"], 12.0);
+    assert_eq!(rule(&found, "T7")["verdict"], "not_checked");
+    assert_eq!(found["pwm"]["duty_percent"]["lowest"], 20.0);
+}
+
+#[test]
+fn a_board_adds_its_rise_times_and_inversions() {
+    assert_eq!(rule(&report(start(&[]), &["--board", "rig"]), "T2")["measured_ms"], 2.0);
+
+    let scratch = Scratch::new();
+    let board = "version: 1\nextends: rig\nlines: { vcc: { inverted: true } }\n";
+    let inverted = start(&[]).replace("512 set 1", "512 set 0");
+    let found = report(inverted, &["--board", &scratch.write("board.yaml", board)]);
+    assert_eq!(rule(&found, "T2")["measured_ms"], 2.0);
+}
+
+#[test]
+fn a_failed_apply_changes_nothing_and_zero_duty_is_a_stop() {
+    let apply =
+        |duty, error| format!("2.0: {PWM} duty_cycle={duty} polarity=0 enabled=1 err={error}");
+    verify(start(&[&apply(0, -22)]), &[]).ok();
+    verify(start(&[&apply(0, 0)]), &[]).exits(1, &["PWM off came with no BLON off before it"]);
+    verify(start(&[&apply(625_000, 0)]), &[]).exits(1, &["PWM duty was 10 % to 20 %"]);
+}
+
+#[test]
+fn map_names_another_boards_lines_registers_and_channels() {
+    let other = "2.0: pwm_apply: pwmchip1.0: period=40000 duty_cycle=9 polarity=0 enabled=1 err=0";
+    let trace = start(&[other]).replace(" 512 ", " 640 ");
+    verify(&trace, &[]).exits(2, &["`pwmchip1.0`", "--map pwm=NAME"]);
+    let found = report(&trace, &["--map", "vcc=640,lvds=0-0025:5c/1,pwm=pwmchip0.0,blon=9"]);
+    assert_eq!(rule(&found, "T2")["measured_ms"], 2.0);
+    assert_eq!(rule(&found, "TPWM")["verdict"], "not_checked");
+    assert_eq!(found["warnings"], json!(["BLON (`9`) has no event"]));
+}
+
+#[test]
+fn a_trace_with_events_missing_is_refused() {
+    for line in ["# entries-in-buffer/entries-written: 8/900   #P:1", "CPU:0 [LOST 12 EVENTS]"] {
+        verify(format!("{line}\n{}", start(&[])), &[]).exits(2, &["line 1", "lost events"]);
+    }
+    verify(start(&["2.0: gpio_value: 515 se"]), &[]).exits(2, &["line 9", "cut short"]);
+}
