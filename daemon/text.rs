@@ -1,23 +1,47 @@
 //! Text as people save it, and text made safe to print.
 
+/// Our units as the Chinese, Japanese, Korean and DOS code pages spell them.
+const UNITS: [(&str, &[&[u8]]); 3] = [
+    ("°C", &[b"\xa1\xe3C", b"\xa2XC", b"\x81\x8bC", b"\xa1\xc6C", b"\xf8C"]),
+    ("℃", &[b"\xa1\xe6", b"\xa2J", b"\x81\x8e", b"\xa1\xc9"]),
+    ("µs", &[b"\xa6\xccs", b"\xa3gs", b"\x83\xcas", b"\xa5\xecs", b"\xe6s"]),
+];
+
 /// Decodes a whole file. A byte-order mark decides; without one, UTF-16 shows by its NULs.
-/// Bytes that are not UTF-8 are taken as Windows-1252, which keeps the `µ` and `°` of most
-/// code pages and garbles only comments in the others. Line ends become `\n`.
+/// Line ends become `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
         [0xff, 0xfe, ..] | [1..=255, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, 0, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => bytes.utf8_chunks().fold(String::new(), |mut text, chunk| {
-            text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().map(|&byte| windows_1252(byte)));
-            text
-        }),
+        _ => str::from_utf8(bytes).map_or_else(|_| code_page(bytes), str::to_owned),
     };
     // Old Windows tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// A file does not name its code page. What is not UTF-8 is taken as Windows-1252, which garbles
+/// the words of other scripts, but a unit after a number is known in any of them.
+fn code_page(mut bytes: &[u8]) -> String {
+    let mut text = String::new();
+    while let [first, ..] = bytes {
+        let mut spellings = UNITS.iter().flat_map(|(unit, all)| all.iter().map(move |s| (unit, s)));
+        let after_number = || text.trim_end_matches(' ').ends_with(|c: char| c.is_ascii_digit());
+        let unit = (!first.is_ascii() && after_number())
+            .then(|| spellings.find(|(_, spelling)| bytes.starts_with(spelling)));
+        if let Some((unit, spelling)) = unit.flatten() {
+            text.push_str(unit);
+            bytes = &bytes[spelling.len()..];
+            continue;
+        }
+        let chunk = bytes[..bytes.len().min(4)].utf8_chunks().next();
+        let utf8 = chunk.and_then(|chunk| chunk.valid().chars().next());
+        text.push(utf8.unwrap_or_else(|| windows_1252(*first)));
+        bytes = &bytes[utf8.map_or(1, char::len_utf8)..];
+    }
+    text
 }
 
 /// Latin-1, but with punctuation in place of its controls.
@@ -94,6 +118,13 @@ mod tests {
         for file in files {
             assert_eq!(decode(&file), text);
         }
+    }
+
+    #[test]
+    fn units_survive_other_code_pages() {
+        assert_eq!(decode(b"50 \xa1\xe3C, 5\xa6\xccs"), "50 °C, 5µs", "GBK");
+        assert_eq!(decode(b"50\x81\x8e, 5 \x83\xcas"), "50℃, 5 µs", "Shift JIS");
+        assert_eq!(decode(b"N\xe6s, 5 \xe6s, \xc2\xb0"), "Næs, 5 µs, °");
     }
 
     #[test]

@@ -202,6 +202,7 @@ fn what_is_not_a_text_file_is_named_and_never_waited_for() {
     says(load(folder.0.path()), &["directory"]);
     says(File::<Panel>::load(&folder.write("empty.yaml", "")), &["holds no `key: value`"]);
     says(File::<Panel>::load(&folder.write("a.bin", [0xff, 0, 0, 0xd0, 0])), &["binary"]);
+    says(panel(&format!("```yaml\n{PANEL}```\n")), &["Markdown"]);
     says(panel(&format!("{PANEL}---\n{PANEL}")), &["second YAML document"]);
     says(File::<Panel>::load("V315H3-L2"), &["did you mean V315H3-L02"]);
     says(

@@ -74,6 +74,9 @@ fn explain(error: &serde_saphyr::Error, source: &Arc<Source>) -> Error {
         | E::AliasReplayStackDepthExceeded { .. } => too_much,
         // The scanner's own limit on brackets, which it meets before the budget does.
         _ if text.contains("recursion limit") => too_much,
+        _ if source.text.trim_start().starts_with("```") => {
+            "the ``` lines are Markdown's, and not part of the file; remove them".to_owned()
+        }
         E::MultipleDocuments { .. } => "a second YAML document; keep one to a file".to_owned(),
         _ => format!("not valid YAML: {}", text.split(" at line ").next().unwrap_or(&text)),
     };
