@@ -159,8 +159,8 @@ fn year(panel: &Panel) -> u8 {
     (year.unwrap_or(2006_u16) - 1990) as u8
 }
 
-fn primaries(_panel: &Panel) -> Option<[[f64; 2]; 4]> {
-    None
+fn primaries(panel: &Panel) -> Option<[[f64; 2]; 4]> {
+    Some(panel.optical.as_ref()?.chromaticity?.colours().map(|(_, point)| [point.x, point.y]))
 }
 
 /// Ten bits each: the low two of all eight in two bytes, then the high eight.

@@ -70,7 +70,7 @@ fn shape(root: &Value, schema: &Value) -> String {
         }
         match (form.get("const"), form["examples"].get(0)) {
             (Some(only), _) => word(only),
-            (_, Some(example)) => format!("such as {}", word(example)),
+            (_, Some(example)) => quantity(&word(example)),
             _ if is_limits(form) => {
                 format!("limits, each {}", shape(root, &form["properties"]["min"]))
             }
@@ -95,6 +95,13 @@ fn meaning(root: &Value, schema: &Value) -> String {
     });
     let sentences: Vec<_> = own.map(str::to_owned).into_iter().chain(keywords).collect();
     plain(&sentences.join(" "))
+}
+
+fn quantity(example: &str) -> String {
+    let names =
+        [("Hz", "a frequency"), ("ms", "a time"), ("mm", "a length"), ("°C", "a temperature")];
+    let named = names.iter().find(|(unit, _)| example.ends_with(unit));
+    named.map_or_else(|| format!("as in {example}"), |(_, name)| (*name).to_owned())
 }
 
 fn word(value: &Value) -> String {

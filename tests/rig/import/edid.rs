@@ -14,7 +14,13 @@ fn edid_decode_passes_every_panel_and_reads_its_figures() {
         assert!(decoded(panel).contains(&format!("Name: '{panel}'")));
     }
     let text = decoded("V370H4-LE2");
-    for figure in ["1920x1080   60.00", "1920x1080   50.00", "(819 mm x 461 mm)"] {
+    for figure in [
+        "1920x1080   60.00",
+        "1920x1080   50.00",
+        "(819 mm x 461 mm)",
+        "Red  : 0.647",
+        "White: 0.285",
+    ] {
         assert!(text.contains(figure), "no `{figure}` in:\n{text}");
     }
 }
