@@ -15,7 +15,8 @@ mod optical;
 mod patterns;
 mod profile;
 mod sequence;
+mod service;
 mod text;
 mod units;
 
-pub use cli::panelctl;
+pub use cli::{panelctl, paneld};

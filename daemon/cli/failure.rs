@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::{mode, profile};
+use crate::{mode, profile, service};
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -54,6 +54,12 @@ impl From<profile::Error> for Failure {
 impl From<mode::Unsolvable> for Failure {
     fn from(error: mode::Unsolvable) -> Self {
         Self::Refused(error.0)
+    }
+}
+
+impl From<service::Refusal> for Failure {
+    fn from(refusal: service::Refusal) -> Self {
+        Self::Refused(refusal.0)
     }
 }
 

@@ -1,5 +1,9 @@
 //! The command lines: arguments, output and the socket's client.
 
+mod brightness;
+mod check;
+mod client;
+mod daemon;
 mod doctor;
 mod edid;
 mod eeprom;
@@ -7,6 +11,7 @@ mod failure;
 mod i2c;
 mod import;
 mod label;
+mod lease;
 mod list;
 mod manual;
 mod mode;
@@ -14,11 +19,16 @@ mod optical;
 mod output;
 mod overlay;
 mod pattern;
+mod power;
 mod report;
 mod schema;
+mod simulate;
+mod status;
 mod target;
+mod trace;
 mod vcom;
 mod verify;
+mod watch;
 mod wiring;
 
 use std::path::PathBuf;
@@ -26,7 +36,11 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+pub use daemon::paneld;
 use failure::{Failure, Result};
+
+const DEFAULT_CONFIG: &str = "/etc/paneld/paneld.yaml";
+const DEFAULT_SOCKET: &str = "/run/paneld/paneld.sock";
 
 /// Check, simulate and control an LVDS panel from its datasheet
 #[derive(Debug, Parser)]
@@ -43,7 +57,7 @@ struct Panelctl {
 struct Context {
     /// The daemon's socket
     #[arg(long, global = true, value_name = "PATH", env = "PANELD_SOCKET")]
-    #[arg(default_value = "/run/paneld/paneld.sock")]
+    #[arg(default_value = DEFAULT_SOCKET)]
     socket: PathBuf,
     /// Print results as JSON
     #[arg(long, global = true)]
@@ -70,20 +84,38 @@ macro_rules! commands {
 
 commands! {
     List => list,
+    Check => check,
     Mode => mode,
+    Simulate => simulate,
     Overlay => overlay,
-    Doctor => doctor,
     Wiring => wiring,
     Import => import,
     Edid => edid,
     Schema => schema,
+    Doctor => doctor,
     Verify => verify,
     Optical => optical,
     Label => label,
+    On => power::on,
+    Off => power::off,
+    Status => status,
+    Trace => trace,
+    Watch => watch,
+    Brightness => brightness,
+    Rate => power::rate,
+    #[command(name = "3d")]
+    Stereo => power::stereo,
+    Aging => power::aging,
     Pattern => pattern,
+    Lease => lease,
+    Clear => power::clear,
+    Reload => power::reload,
+    Suspend => power::suspend,
+    Resume => power::resume,
     I2c => i2c,
     Eeprom => eeprom,
     Vcom => vcom,
+    #[command(hide = true)]
     Manual => manual,
 }
 

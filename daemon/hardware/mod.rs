@@ -8,6 +8,7 @@ use std::os::fd::{BorrowedFd, OwnedFd};
 use std::sync::Arc;
 
 use crate::mode::Mode;
+use crate::patterns::{Eye, Layout};
 use crate::profile::Line;
 use crate::units::{Percent, Time};
 
@@ -118,15 +119,7 @@ pub trait Display: Send {
     fn wakers(&self) -> Vec<BorrowedFd<'_>>;
 }
 
-/// A 2D picture is the left eye's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Eye {
-    Left,
-    Right,
-}
-
 /// Our pictures' memory, for any thread to draw in.
 pub trait Canvas: Send + Sync {
-    /// `draw` gets the panel's XRGB8888 pixels and the bytes from one row to the next.
-    fn paint(&self, eye: Eye, draw: &mut dyn FnMut(&mut [u8], usize)) -> Result;
+    fn paint(&self, eye: Eye, draw: &dyn Fn(&mut [u8], Layout)) -> Result;
 }

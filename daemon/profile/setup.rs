@@ -105,6 +105,32 @@ impl Setup {
         self.kernel_vcc() && self.config.handover.unwrap_or(true)
     }
 
+    /// Whether the two drive the same panel through the same devices, so that one can take over
+    /// from the other while it is lit.
+    pub fn same_wiring(&self, other: &Self) -> bool {
+        let wire =
+            |setup: &Self, line| setup.board.lines.gpio(line).filter(|_| setup.owns(line)).cloned();
+        Line::ALL.iter().all(|&line| wire(self, line) == wire(other, line))
+            && self.dimmer() == other.dimmer()
+            && (self.board.vcc, &self.board.display) == (other.board.vcc, &other.board.display)
+            && (&self.panel.model, self.panel.pixels) == (&other.panel.model, other.panel.pixels)
+    }
+
+    /// All three files, with nothing left to look up, for `from_json`.
+    pub fn to_json(&self) -> serde_json::Value {
+        let Self { panel, board, config } = self;
+        serde_json::json!({ "panel": panel.to_json(), "board": board.to_json(), "config": config.to_json() })
+    }
+
+    pub fn from_json(files: &serde_json::Value) -> Result<Self, Error> {
+        let text = |key: &str| files[key].to_string();
+        Self::new(
+            File::parse("panel", &text("panel"))?,
+            Some(File::parse("board", &text("board"))?),
+            Some(File::parse("config", &text("config"))?),
+        )
+    }
+
     fn check_link(&self, findings: &mut Findings) {
         let (model, lvds) = (&self.panel.model, &self.panel.lvds);
         let transmitter = &self.board.transmitter;

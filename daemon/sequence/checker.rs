@@ -70,10 +70,9 @@ impl Checker {
         }
     }
 
-    /// Takes up a watch that another process began. `earlier` has the last edge of each signal.
-    pub fn resume(rules: &Rules, captured: Signals, earlier: &[Edge]) -> Self {
-        let high = earlier.iter().filter(|edge| edge.change.high).map(|edge| edge.change.signal);
-        let mut checker = Self::new(rules, captured, high.collect());
+    /// Takes up a watch that began elsewhere. `earlier` has each signal's last edge, where known.
+    pub fn resume(rules: &Rules, high: Signals, earlier: &[Edge]) -> Self {
+        let mut checker = Self::new(rules, rules.signals, high);
         for watch in &mut checker.watches {
             let rule = &watch.outcome.rule;
             watch.from = earlier.iter().find(|edge| edge.change == rule.from).copied();

@@ -9,6 +9,7 @@ use crate::support::{PANELCTL, PANELD, Scratch, panelctl, project, run};
 /// with the files given to `file` and comes back for `read`.
 pub struct Guest {
     scratch: Scratch,
+    prelude: String,
     kernel_arguments: String,
     counted_time: bool,
 }
@@ -23,7 +24,8 @@ impl Guest {
         let scratch = Scratch::new();
         scratch.write("overlay.dtso", source);
         fs::create_dir(scratch.path("files")).unwrap();
-        Self { scratch, kernel_arguments: String::new(), counted_time: true }
+        let prelude = include_str!("guest.sh").to_owned();
+        Self { scratch, prelude, kernel_arguments: String::new(), counted_time: true }
     }
 
     pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
@@ -36,6 +38,12 @@ impl Guest {
         self
     }
 
+    /// Real systemd is PID 1, and the script also has `systemd/install.sh`.
+    pub fn systemd(mut self) -> Self {
+        self.prelude += include_str!("systemd/install.sh");
+        self.kernel_argument("rig.systemd")
+    }
+
     /// Follows the host's clock, for a test that judges no timing. Counted time races ahead
     /// while the guest waits for the host's files.
     pub fn real_time(self) -> Self {
@@ -45,10 +53,9 @@ impl Guest {
     /// Boots, runs the script, and returns the console. Fails the test if the script fails.
     #[track_caller]
     pub fn run(&self, script: &str) -> String {
-        let prelude = fs::read_to_string(project("tests/rig/guest.sh")).unwrap();
         let mut boot = Command::new(project("tests/rig/boot"));
         boot.arg(self.scratch.path("overlay.dtso"))
-            .arg(self.scratch.write("script", format!("{prelude}\n{script}\n")))
+            .arg(self.scratch.write("script", format!("{}\n{script}\n", self.prelude)))
             .env("RIG_FILES", self.scratch.path("files"))
             .env("RIG_PROGRAMS", format!("{PANELD}:{PANELCTL}"))
             .env("RIG_KERNEL_ARGUMENTS", &self.kernel_arguments);

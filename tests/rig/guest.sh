@@ -69,6 +69,9 @@ mark() { echo "$*" >/sys/kernel/tracing/trace_marker; }
 # usage: save_trace FILE   The kernel's events so far.
 save_trace() { cat /sys/kernel/tracing/trace >"$1"; }
 
+# usage: state_is STATE
+state_is() { panelctl status --json | grep -q "^  \"state\": \"$1\""; }
+
 # usage: start_paneld ARGUMENT...   Leaves its process ID in $paneld and its log in paneld.log.
 start_paneld() {
     paneld "$@" 2>>paneld.log &

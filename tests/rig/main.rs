@@ -10,5 +10,6 @@ mod guest;
 mod harness;
 mod import;
 mod package;
+mod systemd;
 mod tcon;
 mod verify;

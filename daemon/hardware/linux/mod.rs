@@ -19,19 +19,35 @@ pub use store::{Store, receive};
 use super::{Display, Error, Hardware, Pwm, Result};
 use crate::profile::Setup;
 
+/// Takes every device's descriptor out of `store`.
+pub fn forget(store: &Store) {
+    gpio::Requests::forget(store);
+    kms::Kms::forget(store);
+}
+
+/// Whether every device is there and open to us. Opens only the GPIO chips, to read their names.
+pub fn probe(setup: &Setup) -> Result {
+    let card = kms::find(&setup.board.display)?.card;
+    let export = setup.dimmer().map(|(wiring, _)| pwm::find(wiring)).transpose()?;
+    for path in export.map(|chip| chip.join("export")).into_iter().chain([card]) {
+        nix::unistd::access(&path, nix::unistd::AccessFlags::W_OK)
+            .map_err(|errno| sysfs::cannot_open(&path, &errno.into()))?;
+    }
+    gpio::find_owned(setup).map(drop)
+}
+
 /// Takes hold of the setup's devices, through `store`'s descriptors where it has them, and changes
-/// no level. Also returns a name for this hardware that outlasts the process.
-pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, String)> {
+/// no level.
+pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
     // Everything is found before anything is taken.
     let port = kms::find(&setup.board.display)?;
     let places = gpio::find_owned(setup)?;
     let dimmer = setup.dimmer().map(|(wiring, hz)| Ok((pwm::find(wiring)?, wiring, hz)));
     let dimmer = dimmer.transpose()?;
 
-    let identity = port.identity();
-    let mut display = kms::Kms::open(port, setup, store.clone())?;
+    let mut display = kms::Kms::open(port.clone(), setup, store.clone())?;
     if !setup.kernel_vcc() && !display.claim()? {
-        let rival = display.rival().unwrap_or_else(|| "another program".to_owned());
+        let rival = kms::rival(&port.card).unwrap_or_else(|| "another program".to_owned());
         return Err(Error(format!(
             "{rival} is DRM master, and with `vcc: daemon` only paneld may be; stop it, and run \
              it with `panelctl lease`"
@@ -44,5 +60,5 @@ pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, String)> {
         pwm: pwm.map(|channel| Box::new(channel) as Box<dyn Pwm>),
         display: Box::new(display),
     };
-    Ok((hardware, identity))
+    Ok((hardware, port))
 }

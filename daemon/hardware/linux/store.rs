@@ -16,7 +16,7 @@ use sd_notify::NotifyState;
 
 #[derive(Clone, Default)]
 pub struct Store {
-    /// What systemd passed us and nobody has taken yet.
+    /// What systemd passed us.
     inherited: Arc<Mutex<BTreeMap<String, OwnedFd>>>,
 }
 
@@ -41,8 +41,14 @@ impl Store {
         env::var_os("NOTIFY_SOCKET").is_some() && env::var("FDSTORE").as_deref() != Ok("0")
     }
 
-    pub fn take(&self, name: &str) -> Option<OwnedFd> {
-        self.inherited().remove(name)
+    /// A copy, so that a start that fails half-way can still power down through the original.
+    pub fn get(&self, name: &str) -> Option<OwnedFd> {
+        self.inherited().get(name)?.try_clone().ok()
+    }
+
+    /// Closes our originals, once everything that is needed has its copy.
+    pub fn close_inherited(&self) {
+        self.inherited().clear();
     }
 
     pub fn keep(&self, name: &str, fd: BorrowedFd<'_>) {
@@ -56,7 +62,7 @@ impl Store {
 
     /// systemd closes its copy soon after, not before this returns.
     pub fn forget(&self, name: &str) {
-        self.take(name);
+        self.inherited().remove(name);
         let state = [NotifyState::FdStoreRemove, NotifyState::FdName(name)];
         if let Err(error) = sd_notify::notify(&state) {
             tracing::warn!("systemd did not let go of {name}: {error}");

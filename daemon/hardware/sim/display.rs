@@ -4,8 +4,9 @@ use std::os::fd::BorrowedFd;
 use std::sync::Arc;
 
 use super::Board;
-use crate::hardware::{Canvas, Display, Error, Eye, Lease, LeaseState, Result, Scanout};
+use crate::hardware::{Canvas, Display, Error, Lease, LeaseState, Result, Scanout};
 use crate::mode::Mode;
+use crate::patterns::{Eye, Layout};
 use crate::sequence::Signal;
 
 #[derive(Default)]
@@ -124,10 +125,10 @@ impl Display for Board {
 
 impl Canvas for Board {
     /// Draws, and keeps nothing: there is no screen to see it on.
-    fn paint(&self, _: Eye, draw: &mut dyn FnMut(&mut [u8], usize)) -> Result {
+    fn paint(&self, _: Eye, draw: &dyn Fn(&mut [u8], Layout)) -> Result {
         let pixels = self.setup.panel.pixels;
-        let pitch = 4 * usize::from(pixels.width);
-        draw(&mut vec![0; pitch * usize::from(pixels.height)], pitch);
+        let layout = Layout::packed(pixels.width.into(), pixels.height.into());
+        draw(&mut vec![0; layout.pitch * layout.height], layout);
         Ok(())
     }
 }

@@ -30,7 +30,7 @@ impl Requests {
         let mut requests = BTreeMap::new();
         for (line, place) in places {
             let stored = Abi::ALL.iter().find_map(|&abi| {
-                store.take(&stored_name(line, abi)).map(|fd| Request::adopt(fd, abi))
+                store.get(&stored_name(line, abi)).map(|fd| Request::adopt(fd, abi))
             });
             let request = match stored {
                 Some(request) => request,

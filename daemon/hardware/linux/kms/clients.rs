@@ -36,10 +36,16 @@ fn parse(row: &str) -> Option<Client> {
 /// The other program that is DRM master, as `weston (process 212)`. Without debugfs, the others
 /// that have the card open and that we may look at.
 pub fn rival(card: &Path) -> Option<String> {
-    let candidates = match clients(card) {
-        Some(clients) => clients.into_iter().filter(|client| client.master).collect(),
-        None => openers(card),
-    };
+    clients(card).map_or_else(|| name(openers(card)), name_master)
+}
+
+pub(super) fn name_master(mut clients: Vec<Client>) -> Option<String> {
+    // A master whose process has gone is a descriptor that our predecessor stored.
+    clients.retain(|client| client.master && client.command != "<unknown>");
+    name(clients)
+}
+
+fn name(candidates: Vec<Client>) -> Option<String> {
     let others = candidates.iter().filter(|client| client.pid != std::process::id());
     let names = others.map(|c| format!("{} (process {})", one_line(&c.command), c.pid));
     names.reduce(|a, b| format!("{a} or {b}"))

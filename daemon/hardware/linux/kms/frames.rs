@@ -14,7 +14,8 @@ use drm_ffi::mode::{add_fb, dumbbuffer};
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 
 use super::card::{Card, retry};
-use crate::hardware::{Canvas, Error, Eye, Result};
+use crate::hardware::{Canvas, Error, Result};
+use crate::patterns::{Eye, Layout};
 use crate::profile::Pixels;
 
 /// One for each eye, made when first needed. The kernel hands them over black.
@@ -111,14 +112,15 @@ impl Frames {
 }
 
 impl Canvas for Frames {
-    fn paint(&self, eye: Eye, draw: &mut dyn FnMut(&mut [u8], usize)) -> Result {
+    fn paint(&self, eye: Eye, draw: &dyn Fn(&mut [u8], Layout)) -> Result {
         let frame = self.frame(eye)?;
         let memory = frame.memory.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         // SAFETY: the mapping is live and writable for its whole length, and we hold its lock.
         let pixels = unsafe {
             std::slice::from_raw_parts_mut(memory.start.as_ptr().cast::<u8>(), memory.length)
         };
-        draw(pixels, frame.pitch);
+        let (width, height) = (self.pixels.width.into(), self.pixels.height.into());
+        draw(pixels, Layout { width, height, pitch: frame.pitch });
         // Only drivers that scan out a copy need this; the others say ENOSYS.
         let _ = self.card.dirty_framebuffer(frame.id, &[]);
         Ok(())

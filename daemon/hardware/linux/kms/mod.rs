@@ -30,8 +30,9 @@ use self::pipe::Pipe;
 use self::watch::Watch;
 use super::Store;
 use super::clock::is_ready;
-use crate::hardware::{Canvas, Display, Error, Eye, Lease, LeaseState, Result, Scanout};
+use crate::hardware::{Canvas, Display, Error, Lease, LeaseState, Result, Scanout};
 use crate::mode::Mode;
+use crate::patterns::Eye;
 use crate::profile::Setup;
 
 const KEEPER: &str = "drm-keeper";
@@ -54,7 +55,7 @@ pub struct Kms {
 
 impl Kms {
     pub fn open(port: Port, setup: &Setup, store: Store) -> Result<Self> {
-        let keeper = match store.take(KEEPER) {
+        let keeper = match store.get(KEEPER) {
             Some(fd) => Card::from(fd),
             None => {
                 let keeper = Card::open(&port.card)?;
@@ -74,9 +75,9 @@ impl Kms {
         let pipe = Pipe::find(&keeper, &port.connector, atomic)
             .map_err(|error| failed(&port, "use", &error))?;
         let keeper = Arc::new(keeper);
-        let lease = store.take(LEASE).zip(store.take(TOKEN));
+        let lease = store.get(LEASE).zip(store.get(TOKEN));
         Ok(Self {
-            master: store.take(MASTER).map(Card::from).filter(Card::is_master),
+            master: store.get(MASTER).map(Card::from).filter(Card::is_master),
             frames: Arc::new(Frames::new(keeper.clone(), setup.panel.pixels)),
             watch: Watch::new(&port, setup.kernel_vcc())?,
             port,
@@ -160,7 +161,8 @@ impl Display for Kms {
     }
 
     fn rival(&self) -> Option<String> {
-        rival(&self.port.card)
+        // Not by way of /proc, which is too slow for the hardware thread.
+        clients::name_master(clients(&self.port.card)?)
     }
 
     fn has_company(&mut self) -> bool {

@@ -36,13 +36,15 @@ impl Watch {
                 kernel_vcc && sysfs::read(path.join("name")).as_deref() == Some(REGULATOR)
             });
         let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).ok();
+        // A framebuffer console commits from inside the kernel, and opens nothing.
+        let console = port.folder.join("device/device/graphics").exists();
         let events = AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE;
         Ok(Self {
             card: port.card.clone(),
             enabled: open(port.folder.join("enabled"))?,
             dpms: open(port.folder.join("dpms"))?,
             regulator_users: regulator.map(|path| open(path.join("num_users"))).transpose()?,
-            opens: opens.filter(|opens| opens.add_watch(&port.card, events).is_ok()),
+            opens: opens.filter(|opens| !console && opens.add_watch(&port.card, events).is_ok()),
             alone: false,
         })
     }

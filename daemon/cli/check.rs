@@ -1,0 +1,83 @@
+//! `panelctl check`
+
+use serde_json::json;
+
+use super::output::{self, say};
+use super::target::Target;
+use super::{Context, Result};
+use crate::mode;
+use crate::profile::Setup;
+use crate::text::one_line;
+
+/// Check a profile, and whether a board can drive it
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    target: Target,
+}
+
+pub fn run(args: Args, context: &Context) -> Result {
+    let setup = args.target.setup()?;
+    let link = mode::solve(&setup, None)?;
+    let mut warnings = link.warnings.clone();
+    warnings.extend(loose_ends(&setup));
+    let assumed = setup.panel.assumptions();
+    let board =
+        (args.target.board.is_some() || setup.config.board.is_some()).then_some(&setup.board.name);
+    if context.json {
+        let assumed: serde_json::Map<_, _> =
+            assumed.into_iter().map(|(k, v)| (k, v.into())).collect();
+        return output::json(&json!({
+            "ok": true,
+            "panel": setup.panel.model,
+            "board": board,
+            "mode": link.mode,
+            "mapping": link.mapping,
+            "assumed": assumed,
+            "warnings": warnings,
+        }));
+    }
+    warnings.iter().for_each(|warning| output::warn(warning));
+    let on = board.map_or(String::new(), |board| format!(" on {board}"));
+    say!(
+        "{}",
+        one_line(&format!("{}{on}: ok, {}, {}", setup.panel.model, link.mode, link.mapping))
+    );
+    output::table(
+        &assumed
+            .into_iter()
+            .map(|(path, why)| ["assumed".to_owned(), path, why])
+            .collect::<Vec<_>>(),
+    )
+}
+
+/// What is allowed, and seldom meant.
+fn loose_ends(setup: &Setup) -> Vec<String> {
+    let power = setup.power();
+    let usual = [
+        ("vcc_to_lvds", power.vcc_to_lvds),
+        ("vcc_off", power.vcc_off),
+        ("lvds_to_backlight", power.lvds_to_backlight),
+        ("backlight_to_lvds_off", power.backlight_to_lvds_off),
+    ];
+    let missing = usual.into_iter().filter(|(_, limits)| limits.usual().is_none());
+    let mut notes: Vec<_> = missing
+        .map(|(key, _)| {
+            format!(
+                "power.{key} has no limits, so only its order is kept; most datasheets give some"
+            )
+        })
+        .collect();
+    if setup.backlight().is_none() {
+        notes.push(
+            "neither the profile nor the board file has a `backlight`, so none is switched"
+                .to_owned(),
+        );
+    }
+    for rate in setup.panel.timing.rates.iter().filter_map(|rate| rate.usual()) {
+        if let Err(error) = mode::solve(setup, Some(rate)) {
+            notes.push(format!("the profile lists {rate}, which cannot be used: {error}"));
+        }
+    }
+    notes
+}

@@ -1,0 +1,41 @@
+//! The daemon: the control loop and its thread, the socket, systemd and saved state.
+
+mod control;
+mod daemon;
+mod dimmer;
+mod event;
+mod handle;
+mod methods;
+mod record;
+mod runner;
+mod saved;
+mod simulation;
+mod startup;
+pub mod status;
+mod supervisor;
+pub mod tcon;
+mod thermal;
+pub mod varlink;
+
+pub use daemon::run;
+pub use event::Event;
+pub use simulation::rehearse;
+pub use startup::{Error, Options};
+pub use status::{State, Status};
+
+/// Why a request was not carried out, in words for the user.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub String);
+
+impl From<crate::hardware::Error> for Refusal {
+    fn from(error: crate::hardware::Error) -> Self {
+        Self(error.0)
+    }
+}
+
+impl From<crate::mode::Unsolvable> for Refusal {
+    fn from(error: crate::mode::Unsolvable) -> Self {
+        Self(error.0)
+    }
+}

@@ -1,0 +1,81 @@
+//! What one process leaves for the next within a boot: when each signal last moved, so that T4
+//! holds across a restart, and what the user had asked for.
+//!
+//! It lives in /run, so writing it costs microseconds and no flash. Losing it is safe: the next
+//! process then takes every edge to have just happened.
+
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::supervisor::Supervisor;
+use crate::sequence::{Edge, Signal};
+use crate::units::{Frequency, Time};
+
+const VERSION: u32 = 1;
+/// One page, which a single write replaces whole even if we are killed.
+const SIZE: usize = 4096;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    pub version: u32,
+    pub written: Time,
+    /// The last edge of each signal.
+    pub edges: Vec<Edge>,
+    /// The signal that was about to move.
+    pub pending: Option<Signal>,
+    /// The process powered down and left in good order.
+    pub stopped: bool,
+    pub intent: Intent,
+    pub supervisor: Supervisor,
+    pub overheated: bool,
+    pub brightness: Option<f64>,
+    /// Up to the lamp's last edge.
+    pub lit_hours: f64,
+}
+
+/// What commands have asked for.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Intent {
+    pub on: bool,
+    pub asleep: bool,
+    pub aging: bool,
+    /// In place of the configured 2D rate.
+    pub rate: Option<Frequency>,
+    /// The rate, while in 3D.
+    pub stereo: Option<Frequency>,
+    /// In place of the configured choice.
+    pub swap_eyes: Option<bool>,
+}
+
+pub struct RecordFile(File);
+
+impl RecordFile {
+    pub fn open(path: &Path) -> std::io::Result<Self> {
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder)?;
+        }
+        File::options().read(true).write(true).create(true).truncate(false).open(path).map(Self)
+    }
+
+    pub fn read(&self, now: Time) -> Option<Record> {
+        let mut text = Vec::new();
+        (&self.0).take(SIZE as u64).read_to_end(&mut text).ok()?;
+        let record: Record = serde_json::from_slice(&text).ok()?;
+        (record.version == VERSION && record.written <= now).then_some(record)
+    }
+
+    pub fn write(&self, record: Record) {
+        let mut page = [b' '; SIZE];
+        let written = serde_json::to_writer(&mut page[..], &Record { version: VERSION, ..record });
+        // An old record would say that VCC fell longer ago than it did.
+        if written.is_err() || self.0.write_all_at(&page, 0).is_err() {
+            let _ = self.0.set_len(0);
+        }
+    }
+}

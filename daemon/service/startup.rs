@@ -1,0 +1,205 @@
+//! From the command line to a controller that holds the hardware. Nothing here moves a line,
+//! except to power down a panel that our predecessor left lit and we cannot take on.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::AsFd;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use nix::sys::memfd::{MFdFlags, memfd_create};
+
+use super::Refusal;
+use super::control::{Controller, Exit, Past, Start};
+use super::record::RecordFile;
+use super::runner::{Output, Runner};
+use super::saved::Saved;
+use super::varlink::Listener;
+use crate::hardware::linux::{self, Monotonic, Store};
+use crate::hardware::sim::{self, RealTime};
+use crate::hardware::{Canvas, Clock, Hardware};
+use crate::profile::{self, Setup};
+use crate::units::Span;
+use crate::{mode, text};
+
+const RUNTIME_DIR: &str = "/run/paneld";
+/// The names of our descriptors at systemd: the socket unit's, and the setup in force.
+const SOCKET: &str = "varlink";
+const SETUP: &str = "setup";
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub config: Option<String>,
+    pub panel: Option<String>,
+    pub board: Option<String>,
+    pub simulate: bool,
+    pub socket: PathBuf,
+    pub state_dir: PathBuf,
+    /// How long devices may take to appear.
+    pub wait: Span,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Profile(#[from] profile::Error),
+    #[error(
+        "no board is named; set `board` in the configuration, or pass --board (`panelctl list` shows those shipped)"
+    )]
+    NoBoard,
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Refusal(format!("cannot start: {error}")).into()
+    }
+}
+
+impl Options {
+    /// Reads the files, and checks everything that needs no hardware.
+    pub(super) fn load(&self) -> Result<Arc<Setup>, Error> {
+        let setup =
+            Setup::load(self.panel.as_deref(), self.board.as_deref(), self.config.as_deref())?;
+        if self.board.is_none() && setup.config.board.is_none() && !self.simulate {
+            return Err(Error::NoBoard);
+        }
+        mode::solve(&setup, None).map_err(Refusal::from)?;
+        Ok(Arc::new(setup))
+    }
+}
+
+/// All that the daemon runs on.
+pub struct Parts {
+    pub setup: Arc<Setup>,
+    pub listener: Listener,
+    pub controller: Controller,
+    pub canvas: Arc<dyn Canvas>,
+    pub card: Option<PathBuf>,
+    pub simulated: Option<sim::Board>,
+    pub saved: Saved,
+    /// What was wrong with the saved state.
+    pub trouble: Option<String>,
+}
+
+pub fn start(options: &Options, store: &Store) -> Result<Parts, Error> {
+    let mut previous = stored_setup(store);
+    let parts = options.load().and_then(|setup| {
+        if let Some(old) = previous.take_if(|old| options.simulate || !old.same_wiring(&setup)) {
+            power_down(old, options, store, "the wiring has changed");
+        }
+        assemble(setup, options, store, previous.is_some())
+    });
+    // The descriptors reach no process but ours, and fall all at once when the unit ends.
+    if let (Err(_), Some(old)) = (&parts, previous) {
+        power_down(old, options, store, "the daemon cannot start");
+    }
+    store.close_inherited();
+    parts
+}
+
+fn assemble(
+    setup: Arc<Setup>,
+    options: &Options,
+    store: &Store,
+    resumed: bool,
+) -> Result<Parts, Error> {
+    let listener = match store.get(SOCKET) {
+        Some(fd) => Listener::adopt(fd),
+        None => Listener::bind(&options.socket).map_err(|error| {
+            Refusal(format!(
+                "cannot listen on {}: {error}; --socket names another place",
+                options.socket.display()
+            ))
+        })?,
+    };
+    let simulated = options.simulate.then(|| sim::Board::new(setup.clone(), Arc::new(RealTime)));
+    let (hardware, card, start) = match &simulated {
+        Some(board) => (board.hardware(), None, Start::default()),
+        None => {
+            let patience = if resumed { Span::ZERO } else { options.wait };
+            let (hardware, card, start) = open(&setup, store, patience)?;
+            if !resumed {
+                store_setup(store, &setup)?;
+            }
+            (hardware, Some(card), start)
+        }
+    };
+    let (saved, trouble) = Saved::load(&options.state_dir);
+    let canvas = hardware.display.canvas();
+    let controller = Controller::new(setup.clone(), hardware, Start { resumed, saved, ..start })?;
+    Ok(Parts { setup, listener, controller, canvas, card, simulated, saved, trouble })
+}
+
+/// Early in a boot, drivers may still be probing and udev granting access.
+fn open(
+    setup: &Setup,
+    store: &Store,
+    patience: Span,
+) -> Result<(Hardware, PathBuf, Start), Refusal> {
+    let deadline = Instant::now() + patience.to_duration();
+    let mut said = String::new();
+    while Instant::now() < deadline
+        && let Err(error) = linux::probe(setup)
+    {
+        if said != error.0 {
+            tracing::info!("waiting for the hardware: {}", text::one_line(&error.0));
+            said = error.0;
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    let (hardware, port) = linux::open(setup, store)?;
+    let path = Path::new(RUNTIME_DIR).join(format!("{}.json", port.identity()));
+    let record = RecordFile::open(&path)
+        .inspect_err(|error| {
+            tracing::warn!("cannot keep {}, so each start waits out T4: {error}", path.display())
+        })
+        .ok();
+    let past = record.as_ref().and_then(|file| file.read(Monotonic.now()));
+    let past = past.map_or(Past::Unknown, |record| Past::Recorded(record.into()));
+    Ok((hardware, port.card, Start { past, record, ..Start::default() }))
+}
+
+/// The stored descriptors are useless without the setup that says what they are, so it is stored
+/// beside them. The files that it came from may have been broken since.
+fn store_setup(store: &Store, setup: &Setup) -> std::io::Result<()> {
+    if Store::exists() {
+        let mut file = File::from(memfd_create(SETUP, MFdFlags::MFD_CLOEXEC)?);
+        file.write_all(setup.to_json().to_string().as_bytes())?;
+        store.keep(SETUP, file.as_fd());
+    }
+    Ok(())
+}
+
+fn stored_setup(store: &Store) -> Option<Arc<Setup>> {
+    let file = File::from(store.get(SETUP)?);
+    let mut text = vec![0; file.metadata().ok()?.len().try_into().ok()?];
+    file.read_exact_at(&mut text, 0).ok()?;
+    Setup::from_json(&serde_json::from_slice(&text).ok()?).ok().map(Arc::new)
+}
+
+fn power_down(setup: Arc<Setup>, options: &Options, store: &Store, why: &str) {
+    tracing::warn!("powering down through the stored descriptors: {why}");
+    let attempt = || -> Result<(), Error> {
+        let (hardware, _, start) = open(&setup, store, Span::ZERO)?;
+        let saved = Saved::load(&options.state_dir).0;
+        let mut controller =
+            Controller::new(setup.clone(), hardware, Start { resumed: true, saved, ..start })?;
+        controller.exit(Exit::Stop);
+        let (_, failure) = Runner::new(controller)?.0.run(|output| match output {
+            Output::Event(event) => event.log(),
+            Output::Save(saved) => {
+                saved.store(&options.state_dir).unwrap_or_else(|e| tracing::warn!("{e}"))
+            }
+        });
+        failure.map_or(Ok(()), |failure| Err(Refusal(failure).into()))
+    };
+    if let Err(error) = attempt() {
+        tracing::error!("cannot power down: {}", text::one_line(&error.to_string()));
+    }
+    linux::forget(store);
+    store.forget(SETUP);
+}

@@ -1,0 +1,58 @@
+//! What the converter's status pin means: debounce, retries and the latch.
+
+use serde::{Deserialize, Serialize};
+
+use crate::profile::{Backlight, FaultConfig};
+use crate::units::{Span, Time};
+
+/// A lamp that has burned this long earns its retries back.
+const PROVEN: Span = Span::from_secs(60);
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Supervisor {
+    /// Since when the pin has shown a fault without a break.
+    #[serde(skip)]
+    since: Option<Time>,
+    /// Faults in a row.
+    faults: u32,
+    retry_at: Option<Time>,
+    latched: Option<String>,
+}
+
+impl Supervisor {
+    /// `edge` is the pin's last change, if there was one since the previous look.
+    pub fn observe(&mut self, faulty: bool, edge: Option<Time>, now: Time) {
+        self.since = faulty.then(|| edge.or(self.since).unwrap_or(now));
+    }
+
+    /// When the fault that the pin shows will count, for a lamp lit at `lit`.
+    pub fn trips_at(&self, lit: Time, backlight: &Backlight) -> Option<Time> {
+        Some(self.since?.max(lit + backlight.strike) + backlight.status?.debounce)
+    }
+
+    /// Counts a fault, and says what follows from it.
+    pub fn trip(&mut self, lit: Time, now: Time, config: &FaultConfig) -> String {
+        self.faults = if now - lit >= PROVEN { 1 } else { self.faults + 1 };
+        let Self { faults, .. } = *self;
+        if faults <= config.retries.into() {
+            self.retry_at = Some(now + config.retry_delay);
+            return format!("the converter reports a fault; retry {faults} of {}", config.retries);
+        }
+        let times = if faults == 1 { String::new() } else { format!(" {faults} times in a row") };
+        let cause = format!(
+            "the converter reported a fault{times}; check the lamps, their connectors and VBL, \
+             then run `panelctl clear`"
+        );
+        self.latched.insert(cause).clone()
+    }
+
+    /// The time of the next attempt, while one is awaited.
+    pub fn retry_at(&self, now: Time) -> Option<Time> {
+        self.retry_at.filter(|&at| at > now)
+    }
+
+    pub fn latched(&self) -> Option<&str> {
+        self.latched.as_deref()
+    }
+}

@@ -1,0 +1,181 @@
+//! Accepts clients and serves each in a task of its own, so that none waits for another.
+
+use std::io::{self, IoSlice};
+use std::os::fd::{AsFd, AsRawFd};
+use std::sync::Arc;
+use std::time::Duration;
+
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader, Interest};
+use tokio::net::{UnixListener, UnixStream};
+use tokio::sync::{mpsc, oneshot};
+use tokio::time::timeout;
+
+use super::seats::{SEATS, Seat, Seats};
+use super::{Call, Error, Listener, Request, Response, Service};
+
+const MAX_REQUEST: usize = 1 << 20;
+const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
+/// How long a client that has no seat gets to say what it wants.
+const STANDING_TIMEOUT: Duration = Duration::from_millis(200);
+const UPDATE_BACKLOG: usize = 256;
+
+fn bad_request(message: impl std::fmt::Display) -> Response {
+    Err(Error::with_message("io.paneld.Panel.BadRequest", message)).into()
+}
+
+fn too_many() -> Response {
+    let message = format!("the daemon serves at most {SEATS} clients");
+    Err(Error::with_message("io.paneld.Panel.TooManyClients", message)).into()
+}
+
+/// Never ends, unless the socket cannot be used at all.
+pub async fn serve(listener: &Listener, service: Arc<impl Service>) -> io::Result<()> {
+    listener.socket.set_nonblocking(true)?;
+    let socket = UnixListener::from_std(listener.socket.try_clone()?)?;
+    let seats = Seats::default();
+    loop {
+        let stream = match socket.accept().await {
+            Ok((stream, _)) => stream,
+            Err(error) => {
+                tracing::warn!("cannot accept a client: {error}");
+                tokio::time::sleep(Duration::from_secs(1)).await;
+                continue;
+            }
+        };
+        let mut connection = Connection { stream: BufReader::new(stream) };
+        let (seat, service) = (seats.admit(), service.clone());
+        tokio::spawn(async move {
+            // A broken connection is the client's own affair.
+            let _ = match &seat {
+                Some(seat) => connection.converse(seat, &service).await,
+                None => connection.send(too_many()).await,
+            };
+            seat.inspect(|seat| service.disconnected(seat.id));
+        });
+        // Lets the newcomer speak before a crowd behind it makes it the longest idle.
+        tokio::task::yield_now().await;
+    }
+}
+
+struct Connection {
+    stream: BufReader<UnixStream>,
+}
+
+impl Connection {
+    async fn converse(&mut self, seat: &Seat, service: &Arc<impl Service>) -> io::Result<()> {
+        loop {
+            let mut bytes = Vec::new();
+            let mut limited = (&mut self.stream).take(MAX_REQUEST as u64 + 1);
+            tokio::select! {
+                biased;
+                () = seat.evicted.notified() => return self.send(too_many()).await,
+                read = limited.read_until(0, &mut bytes) => drop(read?),
+                () = tokio::time::sleep(STANDING_TIMEOUT), if seat.standing => {
+                    return self.send(too_many()).await;
+                }
+            }
+            let request = match bytes.split_last() {
+                None => return Ok(()),
+                Some((0, text)) => parse(text),
+                Some(_) if bytes.len() > MAX_REQUEST => {
+                    return self
+                        .send(bad_request("the request is too large; the limit is 1 MiB"))
+                        .await;
+                }
+                Some(_) => {
+                    return self.send(bad_request("the request does not end in a NUL")).await;
+                }
+            };
+            drop(bytes);
+            seat.set_busy(true);
+            match request {
+                Ok(request) if !seat.standing || service.is_urgent(&request.method) => {
+                    self.answer(request, seat, service.clone()).await?;
+                }
+                _ if seat.standing => return self.send(too_many()).await,
+                Ok(_) | Err(_) => self.send(bad_request(request.err().unwrap_or_default())).await?,
+            }
+            if seat.standing {
+                return Ok(());
+            }
+            seat.set_busy(false);
+        }
+    }
+
+    async fn answer(
+        &mut self,
+        request: Request,
+        seat: &Seat,
+        service: Arc<impl Service>,
+    ) -> io::Result<()> {
+        let (update_sender, mut updates) = mpsc::channel(UPDATE_BACKLOG);
+        let (answer_sender, mut answer) = oneshot::channel();
+        service.call(Call {
+            method: request.method,
+            client: seat.id,
+            parameters: request.parameters.unwrap_or_default(),
+            updates: (request.more && !request.oneway).then_some(update_sender),
+            answer: answer_sender,
+        });
+        if request.oneway {
+            // Waits all the same, so that one client cannot pile up calls.
+            let _ = answer.await;
+            return Ok(());
+        }
+        let mut listening = true;
+        loop {
+            tokio::select! {
+                biased;
+                Some(parameters) = updates.recv() => {
+                    self.send(Response { parameters, continues: true, ..Response::default() }).await?;
+                }
+                response = &mut answer => {
+                    let lost = || Error::with_message(Error::REFUSED, "the daemon is stopping");
+                    return self.send(response.unwrap_or_else(|_| Err(lost()).into())).await;
+                }
+                read = self.stream.fill_buf(), if listening => {
+                    listening = false;
+                    // A client that has only closed its sending side still gets its answer.
+                    if read?.is_empty() && self.has_hung_up() {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    fn has_hung_up(&self) -> bool {
+        let mut socket = [PollFd::new(self.stream.get_ref().as_fd(), PollFlags::empty())];
+        poll(&mut socket, PollTimeout::ZERO) == Ok(1)
+    }
+
+    async fn send(&mut self, response: Response) -> io::Result<()> {
+        let mut bytes = serde_json::to_vec(&response)?;
+        bytes.push(0);
+        let stream = self.stream.get_mut();
+        let fds: Vec<_> = response.descriptors.iter().map(AsRawFd::as_raw_fd).collect();
+        let write = async {
+            let mut sent = 0;
+            if !fds.is_empty() {
+                let (parts, rights) = ([IoSlice::new(&bytes)], [ControlMessage::ScmRights(&fds)]);
+                let flags = MsgFlags::MSG_NOSIGNAL;
+                let send = || Ok(sendmsg::<()>(stream.as_raw_fd(), &parts, &rights, flags, None)?);
+                sent = stream.async_io(Interest::WRITABLE, send).await?;
+            }
+            stream.write_all(&bytes[sent..]).await
+        };
+        timeout(WRITE_TIMEOUT, write).await?
+    }
+}
+
+fn parse(text: &[u8]) -> Result<Request, String> {
+    // serde would also take a list for a struct.
+    match text.trim_ascii_start().first() {
+        Some(b'{') => {
+            serde_json::from_slice(text).map_err(|error| format!("not a Varlink call: {error}"))
+        }
+        _ => Err("not a Varlink call: it must be a JSON object".to_owned()),
+    }
+}

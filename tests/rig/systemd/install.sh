@@ -1,0 +1,32 @@
+# shellcheck shell=sh
+# For scripts that run under real systemd.
+
+# Installs the shipped units, users and rules where a package would, and starts nothing.
+install_units() {
+    cp "$RIG_PROJECT"/systemd/*.service "$RIG_PROJECT"/systemd/*.socket /lib/systemd/system
+    cp "$RIG_PROJECT/systemd/60-paneld.rules" /lib/udev/rules.d
+    cp "$RIG_PROJECT/systemd/paneld.sysusers" /usr/lib/sysusers.d/paneld.conf
+    systemd-sysusers
+    udevadm control --reload
+    udevadm trigger --settle --subsystem-match=gpio --subsystem-match=pwm --subsystem-match=i2c-dev
+    systemctl daemon-reload
+    systemctl --quiet enable paneld.service
+}
+
+# usage: configure PANEL BOARD [LINE...]
+configure() {
+    mkdir -p /etc/paneld
+    printf 'version: 1\npanel: %s\nboard: %s\n' "$1" "$2" >/etc/paneld/paneld.yaml
+    shift 2
+    printf '%s\n' "$@" >>/etc/paneld/paneld.yaml
+}
+
+main_pid() { systemctl show --value --property=MainPID paneld.service; }
+
+# usage: replaced PID   Another process has taken over and is ready.
+replaced() {
+    [ "$(main_pid)" != "$1" ] && [ "$(systemctl is-active paneld.service)" = active ]
+}
+
+warm systemctl journalctl
+trap '[ $? = 0 ] || journalctl --no-pager -o short-monotonic -n 60 -u paneld.service' EXIT
