@@ -13,8 +13,9 @@ struct Preamble {
     sample_rate: Option<Frequency>,
     /// The channels in sigrok's comment. Its heading row gives only their units, by default.
     listed: Vec<String>,
-    /// The last line that was no comment.
+    /// The last line that was no comment, and whether it names a signal.
     heading: Option<String>,
+    named: bool,
 }
 
 /// What gives a row its time.
@@ -47,14 +48,16 @@ pub fn read(
 ) -> Result<Seen, Error> {
     let (mut preamble, mut judge, mut table) = (Preamble::default(), Some(judge), None::<Table>);
     lines.each(|line| {
-        if line.starts_with([';', '#']) || line.starts_with("META ") {
+        // Under the heading, a `#` may start a spreadsheet's error value.
+        let hashed = line.starts_with("# ") || line.starts_with('#') && !preamble.named;
+        if hashed || line.starts_with(';') || line.starts_with("META ") {
             preamble.comment(line);
             return Ok(());
         }
         if line.bytes().all(|byte| b",;\t \"".contains(&byte)) {
             return Ok(());
         }
-        if let Some(judge) = judge.take_if(|_| preamble.ends_at(line)) {
+        if let Some(judge) = judge.take_if(|_| preamble.ends_at(line, options)) {
             table = Some(preamble.open(line, options, judge)?);
         }
         table.as_mut().map_or(Ok(()), |table| table.row(line))
@@ -75,14 +78,18 @@ impl Preamble {
         }
     }
 
-    /// Whether `line` is the first sample: it is all numbers, and has a level among them.
-    fn ends_at(&mut self, line: &str) -> bool {
+    /// Whether `line` is the first sample. Under a heading that names a signal, only a row of
+    /// units is not; elsewhere it must be all numbers, as a title is not.
+    fn ends_at(&mut self, line: &str, options: &Options) -> bool {
         let cells = cells(line, delimiter(line));
-        let numeric = |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit() || c == '-');
         let is_level = |cell: &String| level(cell).is_some();
-        let sample = cells.iter().any(is_level)
-            && cells.iter().all(|cell| numeric(cell) || is_level(cell) || cell.is_empty());
+        let numeric = |cell: &String| is_level(cell) || nanoseconds(cell, 1).is_some();
+        if self.named {
+            return cells.iter().any(numeric);
+        }
+        let sample = cells.iter().all(|cell| numeric(cell) || cell.is_empty());
         if !sample {
+            self.named = map::names_any(&cells, &options.map);
             self.heading = Some(line.to_owned());
         }
         sample

@@ -47,6 +47,13 @@ pub fn check(map: &[Assignment]) -> Result<(), Error> {
     Ok(())
 }
 
+/// Whether any of `names` is a signal's channel.
+pub fn names_any(names: &[String], map: &[Assignment]) -> bool {
+    names
+        .iter()
+        .any(|name| signal_named(name).is_some() || map.iter().any(|m| same(name, &m.0.name)))
+}
+
 /// Finds the signals among an analyser's channels, each with its index in `names`. A channel that
 /// `map` gives to one signal is no longer found by its own name.
 pub fn resolve(names: &[String], map: &[Assignment]) -> Result<Vec<(usize, Channel)>, String> {

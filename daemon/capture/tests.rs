@@ -5,7 +5,7 @@ use super::*;
 use crate::export::{svg, vcd};
 use crate::sequence::Signal::{Blon, Lvds, Mode3d, Pwm, Sellvds, Vbl, Vcc};
 use crate::sequence::{Change, Edge, Verdict, check};
-use crate::units::{Span, Time};
+use crate::units::{Percent, Span, Time};
 
 const SEEDS: [&str; 3] = [
     "$comment Acquisition with 3/8 channels at 1 kHz $end\n$timescale 1 ms $end\n\
@@ -77,6 +77,16 @@ fn a_diagram_keeps_text_as_text_and_reddens_only_breaches() {
     edges[5] = Blon.up().at(Time(500_000_000));
     let bad = svg::diagram("", &rules, &edges, Time(2_000_000_000));
     assert!(bad.lines().any(|line| line.contains("T5: 490 ms") && line.contains("#cf222e")));
+}
+
+#[test]
+fn a_diagram_shows_each_duty() {
+    let (rules, edges) = (Rules::new(&setup("V320BK1-LS5")), start_and_switch());
+    let duties = &[(Time(130_000_000), Percent(100.0)), (Time(800_000_000), Percent(25.0))];
+    let drawing =
+        svg::Diagram { duties, ..svg::Diagram::new("", &rules, &edges, Time(2_000_000_000)) }
+            .render();
+    assert!(drawing.contains(">100 %<") && drawing.contains(">25 %<"));
 }
 
 #[test]

@@ -110,7 +110,8 @@ fn draw(path: &Path, capture: &Path, setup: &Setup, found: &Verification) -> Res
         edges: &edges,
         end: found.excerpt.cut.unwrap_or(found.end),
         resolution: found.resolution,
-        breaches: &found.breaches(),
+        breaches: found.breaches(),
+        duties: &[],
     };
     fs::write(path, diagram.render()).map_err(|error| Failure::unwritable(path, error))
 }

@@ -203,8 +203,10 @@ impl Wiring<'_> {
         Some(joined.unwrap_or_else(|| "not connected".to_owned()))
     }
 
-    /// The transmitter's link, from 0.
+    /// The transmitter's link, from 0. The overlay swaps the links where the driver can, which
+    /// keeps the cable straight; elsewhere link 0 has the odd pixels.
     fn link(&self, parity: Option<Parity>, second_link: bool) -> u8 {
+        let parity = parity.filter(|_| !self.setup.board.transmitter.swaps_links);
         u8::from(parity.map_or(second_link, |parity| parity == Parity::Even))
     }
 

@@ -91,6 +91,7 @@ fn what_was_not_measured_is_not_passed() {
     let report =
         judge(READINGS.replace("0.12", "0").replace("white,4,310", "white,4,"), &["--json"]).json();
     assert_eq!(report["complete"], false);
+    judge(READINGS.replace("0.12", ""), &["--strict"]).exits(1, &["1 of the limits"]);
     assert_eq!(finding(&report, "contrast")["verdict"], "not_checked");
     assert_eq!(finding(&report, "white variation")["note"], "no reading of white at bottom-right");
     judge(panelctl(&["optical", "V320BK1-LS5", "--template"]).ok(), &[])

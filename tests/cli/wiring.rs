@@ -52,6 +52,16 @@ fn a_board_says_what_each_pin_joins() {
 }
 
 #[test]
+fn the_cable_crosses_the_links_only_where_the_overlay_cannot() {
+    for (board, link, warns) in [("imx8mp-evk", 1, true), ("rzg2e-ek874", 0, false)] {
+        let sheet = wiring(&["V370H4-LE2", "--board", board]);
+        assert_eq!(pin(&sheet, 0, 12)["joins"], format!("LVDS link {link}, lane 0 -"));
+        let overlay = panelctl(&["overlay", "V370H4-LE2", "--board", board]).exits(0, &[]);
+        assert_eq!(overlay.stderr.contains("cannot swap its links"), warns, "{board}");
+    }
+}
+
+#[test]
 fn the_cautions_and_the_gaps_are_printed() {
     panelctl(&["wiring", "V315B5-L08"]).exits(0, &["level shifter", "high protects (assumed)"]);
     panelctl(&["wiring", "V320HK2-PE1", "--board", "rig"]).exits(0, &["no lane; bias the pair"]);

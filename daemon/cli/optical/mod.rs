@@ -27,6 +27,9 @@ pub struct Args {
     /// Print a CSV file to fill in
     #[arg(long, conflicts_with_all = ["csv", "bench"])]
     template: bool,
+    /// Fail unless every limit was checked
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     bench: BenchArgs,
 }
@@ -66,7 +69,9 @@ pub fn run(args: Args, context: &Context) -> Result {
     let findings = optical::judge(limits, &readings);
     let unchecked = findings.iter().filter(|f| f.has_limit() && f.verdict == Grade::NotChecked);
     let unchecked = unchecked.count();
-    let verdict = conclude(&findings);
+    let gap = (unchecked > 0).then(|| format!("{unchecked} of the limits could not be checked"));
+    let refusal = gap.clone().filter(|_| args.strict).map(Failure::Refused);
+    let verdict = conclude(&findings).and(refusal.map_or(Ok(()), Err));
     let printed = match context.json {
         true => output::json(&json!({
             "panel": panel.model,
@@ -76,8 +81,8 @@ pub fn run(args: Args, context: &Context) -> Result {
         })),
         false => print(&findings),
     };
-    if unchecked > 0 && verdict.is_ok() {
-        output::warn(&format!("{unchecked} of the limits could not be checked"));
+    if let Some(gap) = gap.filter(|_| verdict.is_ok()) {
+        output::warn(&gap);
     }
     verdict.and(printed)
 }

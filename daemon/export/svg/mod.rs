@@ -6,12 +6,12 @@ mod dimension;
 mod trace;
 
 use crate::capture::surely_breaks;
-use crate::sequence::{Change, Checker, Edge, Rules, Signal, Signals};
-use crate::units::{Span, Time, trimmed};
+use crate::sequence::{Change, Checker, Edge, Rules, Signal, Signals, check};
+use crate::units::{Percent, Span, Time, trimmed};
 use axis::Axis;
 use canvas::{Canvas, FAINT, Font, INK, RED, RULE};
 use dimension::{Dimension, LANE_HEIGHT};
-use trace::Pulse;
+use trace::{Pulse, Strip};
 
 const MARGIN: f64 = 16.0;
 /// Where the waveforms start, and the level stretch ahead of the first edge.
@@ -23,9 +23,7 @@ const ROW_GAP: f64 = 12.0;
 
 /// Draws `edges`, which start with every signal low and are watched until `end`.
 pub fn diagram(title: &str, rules: &Rules, edges: &[Edge], end: Time) -> String {
-    let (signals, high, resolution) = (rules.signals, Signals::NONE, Span::ZERO);
-    let breaches = &crate::sequence::check(rules, edges.iter().copied(), end).breaches();
-    Diagram { title, rules, signals, high, edges, end, resolution, breaches }.render()
+    Diagram::new(title, rules, edges, end).render()
 }
 
 pub struct Diagram<'a> {
@@ -39,7 +37,9 @@ pub struct Diagram<'a> {
     /// A limit that is missed by less than this is not marked.
     pub resolution: Span,
     /// Sentences to print in red underneath.
-    pub breaches: &'a [String],
+    pub breaches: Vec<String>,
+    /// Each duty that the PWM was given, in order, where that is known.
+    pub duties: &'a [(Time, Percent)],
 }
 
 /// Each drawn signal with the top of its waveform.
@@ -55,7 +55,14 @@ impl Rows {
     }
 }
 
-impl Diagram<'_> {
+impl<'a> Diagram<'a> {
+    /// For edges that start with every signal low and are known exactly.
+    pub fn new(title: &'a str, rules: &'a Rules, edges: &'a [Edge], end: Time) -> Self {
+        let (signals, high, resolution) = (rules.signals, Signals::NONE, Span::ZERO);
+        let breaches = check(rules, edges.iter().copied(), end).breaches();
+        Self { title, rules, signals, high, edges, end, resolution, breaches, duties: &[] }
+    }
+
     pub fn render(&self) -> String {
         let axis = self.axis();
         let right = (axis.right() + LEAD_IN).max(LEFT + 200.0);
@@ -72,9 +79,12 @@ impl Diagram<'_> {
                 canvas.line((x, from), (x, y + 5.0_f64.copysign(y - from)), colour);
             }
         }
+        let duties: Vec<_> = self.duties.iter().map(|&(at, duty)| (axis.x(at), duty)).collect();
         for &(signal, top) in &rows.0 {
             canvas.text(MARGIN, top + 17.0, &signal.to_string(), Font::bold(13.0, INK));
-            trace::draw(&mut canvas, signal, &self.pulses(signal, &axis, right), top, LEFT, right);
+            let (pulses, strip) =
+                (self.pulses(signal, &axis, right), Strip { left: LEFT, right, top });
+            trace::draw(&mut canvas, signal, &pulses, &duties, &strip);
         }
         dimensions.iter().for_each(|dimension| dimension.draw(&mut canvas, rows.arrow(dimension)));
         self.draw_axis(&mut canvas, &axis, bottom, right);
@@ -100,6 +110,7 @@ impl Diagram<'_> {
 
     fn axis(&self) -> Axis {
         let instants = self.shown().flat_map(|e| [e.latest, e.latest + self.slope(e.change)]);
+        let instants = instants.chain(self.duties.iter().map(|duty| duty.0));
         Axis::new(instants.chain([self.end]).collect(), LEFT + LEAD_IN, LEAST_WIDTH)
     }
 
@@ -188,7 +199,7 @@ impl Diagram<'_> {
 
     /// Returns the diagram's height.
     fn draw_notes(&self, canvas: &mut Canvas, mut y: f64) -> f64 {
-        for breach in self.breaches {
+        for breach in &self.breaches {
             canvas.text(MARGIN, y, breach, Font::bold(12.0, RED));
             y += 18.0;
         }

@@ -2,74 +2,118 @@
 
 use super::canvas::{Canvas, FAINT, Font, INK};
 use crate::sequence::Signal;
+use crate::units::Percent;
 
 pub const HEIGHT: f64 = 24.0;
-const PULSE_PITCH: f64 = 8.0;
+const PULSE_PITCH: f64 = 10.0;
+const GREY: &str = "#eef1f4";
+
+type Shape = Vec<(f64, f64)>;
 
 /// A time for which a signal is on, as places: where it starts to rise, is up, starts to fall and
 /// is down.
 pub type Pulse = [f64; 4];
 
-/// Draws between `left` and `right`. A pulse that reaches either has no edge there.
+/// Where a waveform is drawn. A pulse that reaches `left` or `right` has no edge there.
+pub struct Strip {
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+}
+
+/// `duties` are the places at which the PWM takes each duty.
 pub fn draw(
     canvas: &mut Canvas,
     signal: Signal,
     pulses: &[Pulse],
-    top: f64,
-    left: f64,
-    right: f64,
+    duties: &[(f64, Percent)],
+    strip: &Strip,
 ) {
-    let (middle, bottom) = (top + HEIGHT / 2.0, top + HEIGHT);
-    let stroke = format!("stroke=\"{INK}\" stroke-width=\"1.5\" stroke-linejoin=\"round\"");
-    let rest = if signal == Signal::Lvds { middle } else { bottom };
-    let mut outline = vec![(left, rest)];
-    for &[start, up, stop, down] in pulses {
-        let shape = match signal {
-            Signal::Lvds => band(start, stop, middle, top),
-            Signal::Pwm => burst(start, stop, bottom, top),
-            _ => vec![(start, bottom), (up, top), (stop, top), (down, bottom)],
-        };
-        canvas.path(&shape, &format!("fill=\"{}\"", tint(signal)));
-        outline.extend(shape);
-        if signal == Signal::Lvds {
-            let lower = band(start, stop, middle, bottom);
-            canvas.path(&lower, &format!("fill=\"{}\" {stroke}", tint(signal)));
-            let (text, font) = ("valid data", Font::plain(11.0, FAINT));
-            if stop - start > font.width(text) + 12.0 {
-                canvas.centred((start + stop) / 2.0, middle + 4.0, text, font);
+    let (top, bottom) = (strip.top, strip.top + HEIGHT);
+    let middle = top + HEIGHT / 2.0;
+    match signal {
+        Signal::Lvds => {
+            for side in [top, bottom] {
+                let half_eye = |&[start, _, stop, _]: &Pulse| {
+                    let bevel = ((stop - start) / 2.0).min(4.0);
+                    let rise = if start > strip.left { bevel } else { 0.0 };
+                    let fall = if stop < strip.right { bevel } else { 0.0 };
+                    vec![(start, middle), (start + rise, side), (stop - fall, side), (stop, middle)]
+                };
+                outline(canvas, pulses.iter().map(half_eye), middle, "#dcebfa", strip);
+            }
+            for &[start, _, stop, _] in pulses {
+                caption(canvas, "valid data", start, stop, middle, false);
             }
         }
+        Signal::Pwm => {
+            let bursts = pulses.iter().map(|pulse| burst(pulse[0], pulse[2], duties, bottom, top));
+            outline(canvas, bursts, bottom, GREY, strip);
+            for &[start, _, stop, _] in pulses {
+                for (index, &(from, duty)) in duties.iter().enumerate() {
+                    let to = duties.get(index + 1).map_or(stop, |next| next.0.min(stop));
+                    caption(canvas, &format!("{duty:.0}"), from.max(start), to, middle, true);
+                }
+            }
+        }
+        _ => {
+            let level = |&[start, up, stop, down]: &Pulse| {
+                vec![(start, bottom), (up, top), (stop, top), (down, bottom)]
+            };
+            let tint = if signal == Signal::Blon { "#fff3c4" } else { GREY };
+            outline(canvas, pulses.iter().map(level), bottom, tint, strip);
+        }
     }
-    outline.push((right, rest));
-    if signal != Signal::Lvds {
-        let first = if pulses.first().is_some_and(|pulse| pulse[1] <= left) { 2 } else { 0 };
-        let spare = if pulses.last().is_some_and(|pulse| pulse[2] >= right) { 2 } else { 0 };
-        outline = outline[first..outline.len() - spare].to_vec();
-    }
-    canvas.path(&outline, &stroke);
 }
 
-fn tint(signal: Signal) -> &'static str {
-    match signal {
-        Signal::Lvds => "#dcebfa",
-        Signal::Blon => "#fff3c4",
-        _ => "#eef1f4",
+/// Fills each shape, and draws one line through them all that otherwise lies at `rest`.
+fn outline(
+    canvas: &mut Canvas,
+    shapes: impl Iterator<Item = Shape>,
+    rest: f64,
+    tint: &str,
+    strip: &Strip,
+) {
+    let mut line = vec![(strip.left, rest)];
+    for shape in shapes {
+        canvas.path(&shape, &format!("fill=\"{tint}\""));
+        line.extend(shape);
     }
+    line.push((strip.right, rest));
+    let first = line.iter().rposition(|point| point.0 <= strip.left).unwrap_or(0);
+    let last = line.iter().position(|point| point.0 >= strip.right).unwrap_or(line.len() - 1);
+    let stroke = format!("stroke=\"{INK}\" stroke-width=\"1.5\" stroke-linejoin=\"round\"");
+    canvas.path(&line[first..=last], &stroke);
 }
 
-/// One half of a differential pair's eye.
-fn band(start: f64, stop: f64, middle: f64, side: f64) -> Vec<(f64, f64)> {
-    let bevel = ((stop - start) / 2.0).min(4.0);
-    vec![(start, middle), (start + bevel, side), (stop - bevel, side), (stop, middle)]
+/// Only where it fits.
+fn caption(canvas: &mut Canvas, text: &str, left: f64, right: f64, y: f64, on_white: bool) {
+    let (font, x) = (Font::plain(11.0, FAINT), (left + right) / 2.0);
+    let half = font.width(text) / 2.0 + 3.0;
+    if right - left > 2.0 * half + 6.0 {
+        if on_white {
+            canvas.blank(x - half, y - 7.0, x + half, y + 7.0);
+        }
+        canvas.centred(x, y + 4.0, text, font);
+    }
 }
 
 /// Pulses that stand for a running PWM, and not for its real cycles.
-fn burst(start: f64, stop: f64, bottom: f64, top: f64) -> Vec<(f64, f64)> {
+fn burst(start: f64, stop: f64, duties: &[(f64, Percent)], bottom: f64, top: f64) -> Shape {
     let count = ((stop - start) / PULSE_PITCH).round().max(1.0);
-    let half = (stop - start) / (2.0 * count - 1.0);
-    let pulse = |index: u32| {
-        let x = start + 2.0 * half * f64::from(index);
-        [(x, bottom), (x, top), (x + half, top), (x + half, bottom)]
-    };
-    (0..count as u32).flat_map(pulse).collect()
+    let pitch = (stop - start) / (count - 0.5);
+    let mut shape = Shape::new();
+    for index in 0..count as u32 {
+        let rise = start + pitch * f64::from(index);
+        let duty = duties.iter().rfind(|(from, _)| *from <= rise).map_or(50.0, |(_, duty)| duty.0);
+        let is_last = f64::from(index + 1) == count;
+        let fall = if is_last { stop } else { rise + pitch * duty / 100.0 };
+        match shape.last() {
+            // At full duty the pulses join.
+            Some(last) if rise - last.0 < 0.01 => shape.truncate(shape.len() - 2),
+            _ => shape.extend([(rise, bottom), (rise, top)]),
+        }
+        shape.extend([(fall, top), (fall, bottom)]);
+    }
+    shape
 }

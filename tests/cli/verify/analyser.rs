@@ -132,7 +132,7 @@ fn a_table_means_the_same_however_it_is_saved() {
     let windows = format!("\u{feff}{}", plain.replace('\n', "\r\n"));
     let quoted =
         plain.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\"").replace('.', ",")));
-    let files: [Vec<u8>; 7] = [
+    let files: [Vec<u8>; 8] = [
         windows.clone().into(),
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         plain.replace('\n', "\r").into(),
@@ -140,6 +140,7 @@ fn a_table_means_the_same_however_it_is_saved() {
         format!("Bench 2;;\n\n{}", plain.replace(',', ";").replace('.', ",")).into(),
         plain.replace(',', "\t").into(),
         quoted.collect::<String>().into(),
+        plain.replace('\n', ",note\n").replacen('\n', "\ns,,,,,,,\n", 1).into(),
     ];
     for file in files {
         assert_eq!(report(file, &[])["edges"], wanted);

@@ -45,6 +45,7 @@ fn what_is_no_capture_is_named_with_its_remedy() {
         ("Time [s],vcc,lvds\n0.0,0.02,0.01\n", "not voltages"),
         ("Time [s],vcc,lvds\n0,0,0\n1,1", "line 3: this row ends before column 3"),
         ("Time [s],vcc,lvds\n2024-05-01T10:00:00.1+00:00,0,0\n", "seconds from the start"),
+        ("Time [s],vcc,lvds\n#DIV/0!,0,0\n1,1,0\n", "line 2: `#DIV/0!` is not a time"),
         ("# tracer: nop\n#\n", "no event of the panel's signals"),
     ] {
         verify(file, &[]).exits(2, &[says]);
