@@ -85,7 +85,7 @@ fn columns(record: &csv::StringRecord) -> Option<[Option<usize>; 5]> {
 }
 
 fn step(pattern: &str, point: &str, steps: &[Step]) -> Result<Step, String> {
-    let pattern: Pattern = pattern.to_lowercase().parse().map_err(|e| one_line(&format!("{e}")))?;
+    let pattern: Pattern = pattern.to_lowercase().parse().map_err(|e: String| one_line(&e))?;
     let point = Point::named(point).ok_or_else(|| {
         let known: Vec<_> = Point::all().map(|point| point.name).collect();
         format!("`{}` is not a point ({})", one_line(point), known.join(", "))

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Bounds, Findings};
+use crate::text;
 use crate::units::{Percent, Span, from_text, trimmed};
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, JsonSchema)]
@@ -75,7 +76,7 @@ impl FromStr for Luminance {
     fn from_str(text: &str) -> Result<Self, String> {
         let lower = text.to_lowercase();
         let number = ["cd/m²", "cd/m2", "nits", "nit"].iter().find_map(|u| lower.strip_suffix(u));
-        let value = number.and_then(|number| number.trim().parse().ok());
+        let value = number.and_then(|number| text::decimal(number.trim()).ok());
         let value = value.filter(|value| (0.0..1e6).contains(value));
         value.map(Self).ok_or_else(|| format!("`{text}` is not a luminance such as `450 cd/m2`"))
     }

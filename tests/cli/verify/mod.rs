@@ -6,7 +6,7 @@ mod trace;
 
 use serde_json::Value;
 
-use crate::support::{Run, Scratch, panelctl};
+use crate::support::{PANELS, Run, Scratch, panelctl};
 
 fn verify(capture: impl AsRef<[u8]>, options: &[&str]) -> Run {
     let scratch = Scratch::new();
@@ -56,6 +56,27 @@ fn what_is_no_capture_is_named_with_its_remedy() {
 #[test]
 fn a_capture_in_which_nothing_happens_is_no_success() {
     verify("Time [s],vcc,lvds\n0,0,0\n5,0,0\n", &[]).exits(1, &["nothing could be checked"]);
+}
+
+#[test]
+fn the_simulators_vcd_passes_with_the_simulators_own_verdicts() {
+    let scratch = Scratch::new();
+    let file = scratch.path("simulated.vcd");
+    let verdicts = |rules: &Value| -> Vec<Value> {
+        rules.as_array().unwrap().iter().map(|rule| rule["verdict"].clone()).collect()
+    };
+    for panel in PANELS {
+        let simulated =
+            panelctl(&["simulate", panel, "--board", "rig-gpio", "--vcd", &file, "--json"]).json();
+        let verified = panelctl(&["verify", panel, &file, "--board", "rig-gpio", "--json"]).json();
+        assert_eq!(
+            verdicts(&verified["rules"]),
+            verdicts(&simulated["report"]["rules"]),
+            "{panel}"
+        );
+        assert_eq!(verified["pwm"]["duty_percent"]["verdict"], "not_checked");
+        panelctl(&["verify", panel, &file]).ok();
+    }
 }
 
 #[test]
