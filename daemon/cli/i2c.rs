@@ -1,10 +1,94 @@
-//! `panelctl i2c`
+//! `panelctl i2c`, and what the commands for the chips on that bus share.
 
+use std::io::{self, BufRead};
+
+use serde::de::DeserializeOwned;
+
+use super::client::{self, Client};
+use super::output::{self, say};
 use super::{Context, Failure, Result};
+use crate::service::tcon::api::{Progress, Request, Scan};
 
+/// Look at the T-CON's I2C bus
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
 
-pub fn run(_: Args, _: &Context) -> Result {
-    Err(Failure::Usage("not built yet".to_owned()))
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    /// List the addresses that answer, using one-byte reads and no write
+    Scan,
+}
+
+pub fn run(Args { command: Command::Scan }: Args, context: &Context) -> Result {
+    let scan: Scan = Tcon::connect(context)?.call(&Request::Scan {})?;
+    if context.json {
+        return output::json(&scan);
+    }
+    if scan.found.is_empty() {
+        say!("nothing answers; check SCL, SDA and their pull-ups");
+    }
+    let rows = scan.found.iter().map(|found| {
+        let remark = match &found.driver {
+            Some(driver) => format!("owned by the kernel's {driver} driver, and not probed"),
+            None => format!("answers{}", usually_at(found.address)),
+        };
+        [format!("{:#04x}", found.address), remark]
+    });
+    output::table(&rows.collect::<Vec<_>>())
+}
+
+/// Where to look on the board. An acknowledgement proves nothing about the chip.
+fn usually_at(address: u8) -> &'static str {
+    match address {
+        0x20 => "; often a bias chip, which sets the panel's rails and is not supported",
+        0x28..=0x2b | 0x4f | 0x74 | 0x75 => "; often a Vcom chip: read its marking",
+        0x50..=0x57 => "; often an EEPROM: read its marking",
+        _ => "",
+    }
+}
+
+/// A connection to the daemon's `io.paneld.Tcon`.
+pub(super) struct Tcon(Client);
+
+impl Tcon {
+    pub fn connect(context: &Context) -> Result<Self> {
+        Client::connect(context).map(Self)
+    }
+
+    pub fn call<T: DeserializeOwned>(&mut self, request: &Request) -> Result<T> {
+        self.stream(request, |_| ())
+    }
+
+    pub fn stream<T: DeserializeOwned>(
+        &mut self,
+        request: &Request,
+        mut progress: impl FnMut(Progress),
+    ) -> Result<T> {
+        let (method, parameters) = request.to_call();
+        self.0.stream(&method, parameters, |mut update| {
+            client::decode(update["progress"].take()).map(&mut progress)
+        })
+    }
+}
+
+/// Fails unless the user says yes, here or with `--yes`.
+pub(super) fn confirm(question: &str, yes: bool) -> Result {
+    if yes {
+        return Ok(());
+    }
+    eprint!("{question} [y/N] ");
+    let answer = io::stdin().lock().lines().next().and_then(|line| line.ok());
+    match answer.map(|answer| answer.trim().to_lowercase()).as_deref() {
+        Some("y" | "yes") => Ok(()),
+        Some(_) => Err(Failure::Refused("nothing was changed".to_owned())),
+        None => {
+            eprintln!();
+            Err(Failure::Refused(
+                "no answer, so nothing was changed; --yes skips the question".into(),
+            ))
+        }
+    }
 }

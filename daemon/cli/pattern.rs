@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use serde::de::IgnoredAny;
 use serde_json::json;
 
-use super::{Context, Failure, Result, output};
+use super::{Context, Failure, Result, client, output};
 use crate::patterns::{CATALOGUE, Eye, Layout, LinkFault, Pattern};
 use crate::profile::{File, Panel};
 
@@ -51,8 +52,8 @@ pub fn run(args: Args, context: &Context) -> Result {
 }
 
 /// Has the daemon put `pattern` on the panel.
-pub fn show(_: &Context, _: Pattern) -> Result {
-    Err(Failure::Usage("not built yet".to_owned()))
+pub fn show(context: &Context, pattern: Pattern) -> Result {
+    client::panel::<IgnoredAny>(context, "ShowPattern", json!({ "name": pattern })).map(drop)
 }
 
 fn list(context: &Context) -> Result {

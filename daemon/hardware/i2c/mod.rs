@@ -1,6 +1,6 @@
 //! The T-CON's I2C bus.
 
-mod adapters;
+pub mod adapters;
 mod linux;
 pub mod simulated;
 

@@ -1,17 +1,42 @@
 //! The T-CON's chips, as the Varlink interface `io.paneld.Tcon`.
+//!
+//! All the work is done by one thread of its own, so jobs never share the bus and never delay an
+//! edge.
+
+pub mod api;
+mod commit;
+mod eeprom;
+mod files;
+mod fitted;
+mod link;
+mod pages;
+mod report;
+#[cfg(test)]
+mod tests;
+mod tuning;
+mod vcom;
+mod worker;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, mpsc};
 
 use serde_json::Value;
 
+use super::Refusal;
 use super::handle::Handle;
-use super::varlink::{Call, ClientId, Error};
+use super::varlink::{Call, ClientId};
 use crate::hardware::sim;
 use crate::profile::Setup;
+use worker::{Message, Worker};
 
 pub const INTERFACE: &str = "io.paneld.Tcon";
-pub const DESCRIPTION: &str = "interface io.paneld.Tcon\n";
+pub const DESCRIPTION: &str = include_str!("io.paneld.Tcon.varlink");
+
+type Result<T = (), E = Refusal> = std::result::Result<T, E>;
+
+fn refusal(message: &str) -> Refusal {
+    Refusal(message.to_owned())
+}
 
 pub struct Context {
     pub setup: Arc<Setup>,
@@ -22,29 +47,46 @@ pub struct Context {
 }
 
 /// Every method but `start` is called on the socket's thread, and must return at once.
-pub struct Tcon {}
+pub struct Tcon {
+    worker: mpsc::Sender<Message>,
+    status: Arc<Mutex<Value>>,
+}
 
 impl Tcon {
     /// Runs before the control loop's first turn, so `Handle`'s blocking calls would never return.
-    pub fn start(_: Context) -> std::io::Result<Self> {
-        Ok(Self {})
+    pub fn start(context: Context) -> std::io::Result<Self> {
+        let (sender, messages) = mpsc::channel();
+        let status = Arc::<Mutex<Value>>::default();
+        let worker = Worker::new(context, status.clone());
+        std::thread::Builder::new().name("tcon".to_owned()).spawn(move || worker.run(&messages))?;
+        Ok(Self { worker: sender, status })
+    }
+
+    fn send(&self, message: Message) {
+        // A call that is dropped is answered as refused.
+        let _ = self.worker.send(message);
     }
 
     pub fn call(&self, call: Call) {
-        let error = Error::method_not_found(&call.method);
-        call.finish(Err(error));
+        self.send(Message::Call(call));
     }
 
-    pub fn disconnected(&self, _: ClientId) {}
+    pub fn disconnected(&self, client: ClientId) {
+        self.send(Message::Disconnected(client));
+    }
 
     /// VCC has come up. If not by our doing, another program is DRM master.
-    pub fn powered_up(&self, _ours: bool) {}
+    pub fn powered_up(&self, ours: bool) {
+        self.send(Message::PoweredUp { ours });
+    }
 
     /// Takes a setup that the control loop has accepted.
-    pub fn reconfigure(&self, _: Arc<Setup>) {}
+    pub fn reconfigure(&self, setup: Arc<Setup>) {
+        self.send(Message::Reconfigure(setup));
+    }
 
     /// The `tcon` part of `status`. `panelctl status` prints each string in its `summary` list.
     pub fn status(&self) -> Value {
-        Value::Null
+        self.status.lock().map_or(Value::Null, |status| status.clone())
     }
 }

@@ -4,6 +4,7 @@ mod eeprom;
 #[cfg(test)]
 mod tests;
 mod vcom;
+mod wired;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,6 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use eeprom::Eeprom;
 pub use vcom::Vcom;
+pub use wired::WiredBus;
 
 use super::{Abilities, Bus, Error};
 use crate::profile::Tcon;
@@ -29,7 +31,7 @@ pub struct Board {
     pub reachable: bool,
     pub protected: bool,
     now: Time,
-    /// Where the chips' memories outlive the process. With it, waits take real time.
+    /// Where the chips' memories outlive the process.
     file: Option<File>,
 }
 
@@ -136,9 +138,6 @@ impl Bus for SimulatedBus {
     }
 
     fn wait(&mut self, span: Span) {
-        if self.board().file.is_some() {
-            std::thread::sleep(span.to_duration());
-        }
         self.board().now += span;
     }
 }

@@ -1,0 +1,154 @@
+//! `panelctl eeprom`
+
+mod change;
+mod session;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::output::{self, say};
+use super::{Context, Failure, Result};
+use crate::chips::eeprom::differences;
+use crate::chips::image::{self, Format, Hex};
+use crate::service::tcon::api::Goal;
+use session::Session;
+
+/// Read, write and restore the T-CON's EEPROM
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    /// Save the chip's content: Intel HEX in a .hex, a hex dump in a .txt, else raw bytes
+    Read { file: PathBuf },
+    /// Print the chip's content as a hex dump
+    Dump,
+    /// Fail unless the chip holds this image
+    Verify(ImageFile),
+    /// Show the rows in which an image differs from the chip
+    Diff(ImageFile),
+    /// Back the chip up, write the pages that differ, and verify it all
+    Write {
+        #[command(flatten)]
+        image: ImageFile,
+        #[command(flatten)]
+        consent: change::Consent,
+    },
+    /// Go back to the image from before the last write, finished or not
+    #[command(visible_alias = "rollback")]
+    Restore {
+        /// Another backup to go back to
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        consent: change::Consent,
+    },
+    /// Complete a write that was cut short
+    Finish(change::Consent),
+}
+
+#[derive(Debug, clap::Args)]
+struct ImageFile {
+    /// Raw bytes, Intel HEX or i2cdump text
+    file: PathBuf,
+    /// Take the bytes that a HEX file leaves out to be FF
+    #[arg(long)]
+    fill_gaps: bool,
+}
+
+pub fn run(args: Args, context: &Context) -> Result {
+    let session = &mut Session::open(context)?;
+    match args.command {
+        Command::Read { file } => read(session, &file),
+        Command::Dump if context.json => output::json(&json!({ "image": Hex(session.read()?) })),
+        Command::Dump => Ok(io::stdout().write_all(&Format::Dump.encode(&session.read()?))?),
+        Command::Verify(image) => verify(session, &image),
+        Command::Diff(image) => diff(session, &image),
+        Command::Write { image, consent } => {
+            let image = session.load(&image)?;
+            change::run(session, Goal::Write, Some(image), &consent)
+        }
+        Command::Restore { file, consent } => {
+            let image = file.map(|file| session.load(&ImageFile { file, fill_gaps: false }));
+            change::run(session, Goal::Restore, image.transpose()?, &consent)
+        }
+        Command::Finish(consent) => change::run(session, Goal::Finish, None, &consent),
+    }
+}
+
+fn format_of(path: &Path) -> Option<Format> {
+    Format::of_extension(path.extension()?.to_str()?)
+}
+
+fn read(session: &mut Session, path: &Path) -> Result {
+    let image = session.read()?;
+    let file = format_of(path).unwrap_or(Format::Raw).encode(&image);
+    if path == Path::new("-") {
+        return Ok(io::stdout().write_all(&file)?);
+    }
+    std::fs::write(path, file).map_err(|error| Failure::unwritable(path, error))?;
+    if session.json {
+        return output::json(&json!({ "part": session.part, "bytes": image.len() }));
+    }
+    say!("saved the {}'s {} bytes in {}", session.part, image.len(), path.display());
+    Ok(())
+}
+
+fn verify(session: &mut Session, file: &ImageFile) -> Result {
+    let (image, chip) = (session.load(file)?, session.read()?);
+    let differing: Vec<_> = differences(&chip, &image).collect();
+    if session.json {
+        output::json(&json!({ "same": differing.is_empty(), "differing_bytes": differing.len() }))?;
+    } else if differing.is_empty() {
+        say!("the {} holds {}", session.part, file.file.display());
+    }
+    differing.first().map_or(Ok(()), |first| {
+        Err(Failure::Refused(format!(
+            "the chip differs from the file in {}, starting at {first:#06x}; `panelctl eeprom \
+             diff` shows where",
+            count(differing.len(), "byte")
+        )))
+    })
+}
+
+fn diff(session: &mut Session, file: &ImageFile) -> Result {
+    let (image, chip) = (session.load(file)?, session.read()?);
+    let offsets = differences(&chip, &image);
+    if session.json {
+        let byte = |at: usize| json!({ "offset": at, "chip": chip[at], "file": image[at] });
+        return output::json(&json!({ "differences": offsets.map(byte).collect::<Vec<_>>() }));
+    }
+    show_rows(&chip, &image, usize::MAX)?;
+    say!("the chip (-) and the file (+) differ in {}", count(offsets.count(), "byte"));
+    Ok(())
+}
+
+/// The rows that differ, as they are and as they would be, with a mark under each change.
+fn show_rows(old: &[u8], new: &[u8], most: usize) -> Result {
+    let rows = (0..).step_by(16).zip(old.chunks(16).zip(new.chunks(16)));
+    let mut rows = rows.filter(|(_, (old, new))| old != new);
+    for (offset, (old, new)) in rows.by_ref().take(most) {
+        let marks: String =
+            old.iter().zip(new).map(|(a, b)| if a == b { "   " } else { " ^^" }).collect();
+        say!(
+            "- {}\n+ {}\n{:7}{}",
+            image::row(offset, old),
+            image::row(offset, new),
+            "",
+            marks.trim_end()
+        );
+    }
+    match rows.count() {
+        0 => {}
+        more => say!("and {} more", count(more, "row")),
+    }
+    Ok(())
+}
+
+fn count(number: usize, thing: &str) -> String {
+    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,71 @@
+//! Calls to the daemon about its EEPROM, behind a progress bar.
+
+use std::fs::File;
+use std::io::Read;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::de::DeserializeOwned;
+
+use super::{ImageFile, format_of};
+use crate::chips::eeprom::repeats_every;
+use crate::chips::image;
+use crate::cli::i2c::Tcon;
+use crate::cli::{Context, Failure, Result, output};
+use crate::profile::EepromPart;
+use crate::service::tcon::api::{EepromInfo, Image, Progress, Request};
+
+/// Room for the largest part as a dump in UTF-32.
+const MAX_FILE_BYTES: u64 = 4 << 20;
+
+pub struct Session {
+    tcon: Tcon,
+    pub part: EepromPart,
+    pub json: bool,
+}
+
+impl Session {
+    pub fn open(context: &Context) -> Result<Self> {
+        let mut tcon = Tcon::connect(context)?;
+        let EepromInfo { part, .. } = tcon.call(&Request::GetEeprom {})?;
+        Ok(Self { tcon, part, json: context.json })
+    }
+
+    /// The bar shows only on a terminal.
+    pub fn call<T: DeserializeOwned>(&mut self, call: &Request) -> Result<T> {
+        let style = ProgressStyle::with_template("{msg:9} {wide_bar} {percent:>3} %");
+        let bar = ProgressBar::no_length().with_style(style.expect("a fixed template"));
+        let reply = self.tcon.stream(call, |Progress { stage, done, total }| {
+            bar.set_message(format!("{stage:?}"));
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+        });
+        bar.finish_and_clear();
+        reply
+    }
+
+    pub fn read(&mut self) -> Result<Vec<u8>> {
+        let Image { image } = self.call(&Request::ReadEeprom {})?;
+        self.doubt(&image.0);
+        Ok(image.0)
+    }
+
+    /// Warns of what looks wrong in an image from the chip.
+    pub fn doubt(&self, image: &[u8]) {
+        if let Some(size) = repeats_every(image) {
+            let part = self.part;
+            output::warn(&format!("the chip repeats every {size} bytes; is it really a {part}?"));
+        }
+    }
+
+    pub fn load(&self, ImageFile { file: path, fill_gaps }: &ImageFile) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| Failure::unreadable(path, error))?;
+        let image = match bytes.len() as u64 > MAX_FILE_BYTES {
+            true => Err(format!("it is far too large for a {}", self.part)),
+            false => image::decode(&bytes, format_of(path), self.part, fill_gaps.then_some(0xff)),
+        };
+        image.map_err(|fault| Failure::Refused(format!("{}: {fault}", path.display())))
+    }
+}

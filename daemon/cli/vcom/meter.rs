@@ -1,0 +1,49 @@
+//! The user's flicker meter, which runs here with the user's rights, and the plot of its readings.
+
+use std::process::{Command, Stdio};
+
+use serde::Serialize;
+
+use crate::chips::flicker::{self, Reading};
+use crate::cli::{Failure, Result, output};
+use crate::text;
+use crate::units::Frequency;
+
+const BAR_WIDTH: f64 = 40.0;
+
+#[derive(Debug, Serialize)]
+pub struct Measured {
+    pub code: u16,
+    #[serde(flatten)]
+    pub reading: Reading,
+}
+
+pub fn measure(command: &str, code: u16, sample_rate: Option<Frequency>) -> Result<Measured> {
+    let failed = |cause: String| Failure::Refused(format!("the meter, at code {code}: {cause}"));
+    let mut shell = Command::new("sh");
+    shell.args(["-c", command]).env("PANELD_VCOM", code.to_string()).stderr(Stdio::inherit());
+    let output = shell.output().map_err(|error| failed(format!("cannot run sh: {error}")))?;
+    if !output.status.success() {
+        return Err(failed(format!("its command ended with {}", output.status)));
+    }
+    let reading = flicker::parse(&text::decode(&output.stdout), sample_rate.map(Frequency::hz));
+    Ok(Measured { code, reading: reading.map_err(failed)? })
+}
+
+/// One bar a reading, in order of code.
+pub fn plot(curve: &[Measured], best: Option<u16>) -> Result {
+    let highest =
+        curve.iter().map(|point| point.reading.amplitude).fold(f64::MIN_POSITIVE, f64::max);
+    let row = |&Measured { code, reading }: &Measured| {
+        let figures = match (reading.contrast_percent, reading.jeita_db) {
+            (Some(contrast), Some(db)) => format!("contrast {contrast:.2} %, JEITA {db:.1} dB"),
+            (Some(contrast), None) => format!("contrast {contrast:.2} %"),
+            (None, Some(db)) => format!("{db:.1} dB"),
+            (None, None) => crate::units::trimmed(reading.amplitude, 4),
+        };
+        let bar = "#".repeat((reading.amplitude / highest * BAR_WIDTH).round() as usize);
+        let mark = if best == Some(code) { "<- best" } else { "" };
+        [format!("{code:4}"), format!("|{bar}"), figures, mark.to_owned()]
+    };
+    output::table(&curve.iter().map(row).collect::<Vec<_>>())
+}

@@ -1,0 +1,100 @@
+//! `panelctl vcom tune`
+//!
+//! The daemon ties a tuning to our connection, so however we end, the old code comes back
+//! unless we have said to keep a new one.
+
+use serde_json::json;
+
+use super::keys::{Key, Keyboard};
+use super::meter::{self, Measured};
+use super::{kept, report};
+use crate::chips::search::{self, Step};
+use crate::cli::i2c::Tcon;
+use crate::cli::target::parse_rate;
+use crate::cli::{Context, Failure, Result};
+use crate::patterns::Pattern;
+use crate::service::tcon::api::{Request, VcomState};
+use crate::units::{Frequency, Span};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The pattern for the panel's inversion: the one that flickers most
+    #[arg(long, value_name = "NAME", default_value = "flicker-dot")]
+    pattern: Pattern,
+    /// A shell command that prints a flicker figure or light samples; $PANELD_VCOM is the code
+    #[arg(long, value_name = "COMMAND")]
+    meter: Option<String>,
+    /// How often the meter samples, if it prints no times
+    #[arg(long, value_name = "HZ", requires = "meter", value_parser = parse_rate)]
+    sample_rate: Option<Frequency>,
+    /// The wait between a change of code and its reading
+    #[arg(long, value_name = "TIME", requires = "meter", default_value = "200 ms")]
+    settle: Span,
+}
+
+pub fn run(args: &Args, tcon: &mut Tcon, context: &Context) -> Result {
+    let start: VcomState = tcon.call(&Request::BeginTune { pattern: args.pattern })?;
+    let mut curve = Vec::new();
+    let found = match &args.meter {
+        Some(command) => by_meter(command, args, tcon, &start, &mut curve),
+        None => by_eye(tcon, &start),
+    };
+    let keep = found.as_ref().ok().copied().flatten();
+    let ended = tcon.call::<VcomState>(&Request::EndTune { keep });
+    curve.sort_by_key(|point| point.code);
+    if !context.json {
+        meter::plot(&curve, keep)?;
+    }
+    let state = match (found, ended) {
+        (Err(Failure::Refused(cause)), Ok(state)) => {
+            return Err(Failure::Refused(format!("{cause}. Vcom is back at {}", state.code)));
+        }
+        (found, ended) => found.and(ended)?,
+    };
+    let in_words = keep.map_or(format!("Vcom is back at {}", state.code), |_| kept(&state));
+    let result = json!({ "code": state.code, "before": start.code, "readings": curve });
+    report(context, &result, &in_words)
+}
+
+/// None if the user gave up.
+fn by_eye(tcon: &mut Tcon, start: &VcomState) -> Result<Option<u16>> {
+    let (low, high) = start.window.clone().into_inner();
+    let keyboard = Keyboard::open();
+    eprintln!("Look for the least flicker. Up and down step by 1, right and left by 8.");
+    eprintln!("Enter keeps the code; Escape goes back to {}.", start.code);
+    let mut code = start.code;
+    let choice = loop {
+        eprint!("\rVcom {code:4}  ({low} to {high}, factory {})", start.factory);
+        match keyboard.next() {
+            Key::Step(step) => code = code.saturating_add_signed(step).clamp(low, high),
+            Key::Keep => break Ok(Some(code)),
+            Key::Cancel => break Ok(None),
+        }
+        if let Err(failure) = tcon.call::<VcomState>(&Request::TryVcom { code }) {
+            break Err(failure);
+        }
+    };
+    eprintln!();
+    choice
+}
+
+fn by_meter(
+    command: &str,
+    args: &Args,
+    tcon: &mut Tcon,
+    start: &VcomState,
+    curve: &mut Vec<Measured>,
+) -> Result<Option<u16>> {
+    loop {
+        let points: Vec<_> =
+            curve.iter().map(|point| (point.code, point.reading.amplitude)).collect();
+        let step = search::step(&start.window, &points);
+        let code = match step.map_err(|refusal| Failure::Refused(refusal.to_string()))? {
+            Step::Found(code) => return Ok(Some(code)),
+            Step::Measure(code) => code,
+        };
+        tcon.call::<VcomState>(&Request::TryVcom { code })?;
+        std::thread::sleep(args.settle.to_duration());
+        curve.push(meter::measure(command, code, args.sample_rate)?);
+    }
+}

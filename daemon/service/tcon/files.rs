@@ -1,0 +1,82 @@
+//! What we keep of the T-CON in the state directory.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::{Refusal, Result};
+use crate::service::saved::write_atomically;
+
+const VERSION: u64 = 1;
+
+#[derive(Clone, Debug)]
+pub struct Folder(pub PathBuf);
+
+fn cannot(verb: &str, path: &Path, cause: impl Display) -> Refusal {
+    Refusal(format!("cannot {verb} {}: {cause}", path.display()))
+}
+
+impl Folder {
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+        fs::read(self.path(name)).map_err(|error| cannot("read", &self.path(name), error))
+    }
+
+    /// Returns once the file would outlast a power cut.
+    fn write(&self, name: &str, bytes: &[u8]) -> Result {
+        let path = self.path(name);
+        write_atomically(&path, bytes).map_err(|error| cannot("write", &path, error))
+    }
+
+    /// None if there is no such file. A damaged one is an error, and is left for the user.
+    pub fn load<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        let path = self.path(name);
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|error| cannot("read", &path, error))?,
+        };
+        let damaged = |error| cannot("read", &path, format!("{error}; mend it or move it away"));
+        let value: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
+        if value["version"] != VERSION {
+            let found = &value["version"];
+            return Err(cannot("read", &path, format!("it is version {found}, not {VERSION}")));
+        }
+        serde_json::from_value(value).map_err(damaged)
+    }
+
+    pub fn save(&self, name: &str, content: &impl Serialize) -> Result {
+        let mut value = serde_json::to_value(content).expect("plain data");
+        value["version"] = VERSION.into();
+        self.write(name, format!("{value:#}\n").as_bytes())
+    }
+
+    pub fn remove(&self, name: &str) -> Result {
+        fs::remove_file(self.path(name)).map_err(|error| cannot("remove", &self.path(name), error))
+    }
+
+    /// Keeps `bytes` for good as `STEM-0001.EXTENSION` or the next number, unless one of those
+    /// already holds them. Numbers, because many boards have no clock.
+    pub fn archive(&self, stem: &str, extension: &str, bytes: &[u8]) -> Result<String> {
+        let numbered = |entry: io::Result<fs::DirEntry>| {
+            let name = entry.ok()?.file_name().into_string().ok()?;
+            let number = name.strip_prefix(stem)?.strip_suffix(extension)?;
+            Some((number.trim_matches(['-', '.']).parse::<u32>().ok()?, name))
+        };
+        let kept: Vec<_> =
+            fs::read_dir(&self.0).into_iter().flatten().filter_map(numbered).collect();
+        let same = kept.iter().find(|(_, name)| self.read(name).is_ok_and(|kept| kept == bytes));
+        if let Some((_, name)) = same {
+            return Ok(name.clone());
+        }
+        let next = kept.iter().map(|(number, _)| u64::from(*number) + 1).max().unwrap_or(1);
+        let name = format!("{stem}-{next:04}.{extension}");
+        self.write(&name, bytes).map(|()| name)
+    }
+}

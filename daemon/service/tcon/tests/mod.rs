@@ -1,0 +1,170 @@
+//! The jobs, against simulated chips on a bus that fails when told to.
+
+mod eeprom;
+mod vcom;
+
+use std::sync::MutexGuard;
+
+use super::Result;
+use super::files::Folder;
+use super::link::{Hold, Link, Responder};
+use crate::hardware::i2c::simulated::{Board, SimulatedBus};
+use crate::hardware::i2c::{Abilities, Bus, Error};
+use crate::profile::{EepromConfig, EepromPart, Tcon, VcomChip, VcomConfig};
+use crate::units::Span;
+
+const SMBUS: Abilities = Abilities { plain: false, longest_write: 33 };
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Mishap {
+    /// One message never reaches the chip.
+    Lost,
+    /// One message reaches the chip, and is reported as failed.
+    Unconfirmed,
+    /// One message has its last bit turned, in whichever way it travels.
+    Garbled,
+    /// The panel loses its power and stays off.
+    PowerCut,
+    /// The daemon dies, and so runs none of its error handling.
+    Kill,
+}
+
+const MISHAPS: [Mishap; 5] =
+    [Mishap::Lost, Mishap::Unconfirmed, Mishap::Garbled, Mishap::PowerCut, Mishap::Kill];
+
+struct Wire {
+    chips: SimulatedBus,
+    /// What goes wrong, at which transaction.
+    mishap: Option<(usize, Mishap)>,
+    /// Each transaction's written bytes, its length read, and whether WP was asserted.
+    log: Vec<(Vec<u8>, usize, bool)>,
+}
+
+impl Bus for Wire {
+    fn abilities(&self) -> Abilities {
+        self.chips.abilities()
+    }
+
+    fn transfer(&mut self, address: u8, write: &[u8], read: &mut [u8]) -> Result<(), Error> {
+        let mishap = self.mishap.filter(|(at, _)| *at == self.log.len());
+        self.log.push((write.to_vec(), read.len(), self.chips.board().protected));
+        match mishap.map(|(_, mishap)| mishap) {
+            None => self.chips.transfer(address, write, read),
+            Some(Mishap::Lost) => Err(Error::ArbitrationLost),
+            Some(Mishap::Unconfirmed) => {
+                self.chips.transfer(address, write, read).and(Err(Error::Nack))
+            }
+            Some(Mishap::Garbled) => {
+                let mut write = write.to_vec();
+                write
+                    .last_mut()
+                    .filter(|_| read.is_empty())
+                    .into_iter()
+                    .for_each(|byte| *byte ^= 1);
+                let sent = self.chips.transfer(address, &write, read);
+                read.last_mut().into_iter().for_each(|byte| *byte ^= 1);
+                sent
+            }
+            Some(Mishap::PowerCut) => {
+                self.chips.board().power_cycle();
+                self.chips.board().reachable = false;
+                Err(Error::Nack)
+            }
+            Some(Mishap::Kill) => std::panic::resume_unwind(Box::new("killed")),
+        }
+    }
+
+    fn wait(&mut self, span: Span) {
+        // Fewer polls for each page keep the tests of every transaction short.
+        self.chips.wait(span * 4);
+    }
+}
+
+struct Pins {
+    chips: SimulatedBus,
+    wp_wired: bool,
+    /// A power-down waits once this is true of the board.
+    off_when: fn(&Board) -> bool,
+}
+
+impl Hold for Pins {
+    fn release_wp(&mut self, released: bool) -> Result {
+        self.chips.board().protected = !(released && self.wp_wired);
+        Ok(())
+    }
+
+    fn power_down_waiting(&self) -> bool {
+        (self.off_when)(&self.chips.board())
+    }
+}
+
+struct Bench {
+    wire: Wire,
+    pins: Pins,
+    state: tempfile::TempDir,
+}
+
+impl Bench {
+    fn new(fitted: &Tcon) -> Self {
+        let chips = SimulatedBus::new(fitted);
+        Self {
+            wire: Wire { chips: chips.clone(), mishap: None, log: Vec::new() },
+            pins: Pins { chips, wp_wired: true, off_when: |_| false },
+            // In memory where there is such a place: these tests sync thousands of files.
+            state: tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap(),
+        }
+    }
+
+    fn board(&self) -> MutexGuard<'_, Board> {
+        self.wire.chips.board()
+    }
+
+    fn link(&mut self) -> Link<'_> {
+        Link { bus: &mut self.wire, hold: &mut self.pins }
+    }
+
+    fn folder(&self) -> Folder {
+        Folder(self.state.path().to_owned())
+    }
+
+    /// Runs `job` with a mishap, then starts afresh. None if the job was killed.
+    fn suffer<T>(
+        &mut self,
+        at: usize,
+        mishap: Mishap,
+        job: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        self.wire.mishap = Some((self.wire.log.len() + at, mishap));
+        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job(self)));
+        assert!(result.is_ok() || mishap == Mishap::Kill);
+        self.wire.mishap = None;
+        let mut board = self.board();
+        assert!(board.protected || result.is_err(), "WP was left released");
+        board.power_cycle();
+        (board.reachable, board.protected) = (true, true);
+        result.ok()
+    }
+}
+
+fn vcom_config(chip: VcomChip) -> VcomConfig {
+    VcomConfig { chip, address: 0x4f, window: None, release_wp: false }
+}
+
+fn eeprom_config(part: EepromPart) -> EepromConfig {
+    EepromConfig { part, address: 0x50, page: None }
+}
+
+#[track_caller]
+fn refused<T>(result: Result<T>, says: &str) {
+    let message = result.err().expect("it was not refused").to_string();
+    assert!(message.contains(says), "{message}");
+}
+
+#[test]
+fn a_scan_finds_every_chip_and_writes_to_none() {
+    let eeprom = Some(eeprom_config(EepromPart::C04));
+    let mut bench = Bench::new(&Tcon { eeprom, vcom: Some(vcom_config(VcomChip::Stvm100)) });
+    let found = bench.link().scan().unwrap();
+    assert_eq!(found, [0x4f, 0x50, 0x51].map(|address| Responder { address, driver: None }));
+    assert!(bench.wire.log.iter().all(|entry| *entry == (vec![], 1, true)));
+}

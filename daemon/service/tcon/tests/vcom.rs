@@ -1,0 +1,167 @@
+use super::*;
+use crate::hardware::i2c::simulated;
+use crate::profile::VcomChip::{Buf08832, Buf16821, Ds3502, Max9668, Stvm100};
+use crate::service::tcon::commit::Outcome;
+use crate::service::tcon::vcom::Vcom;
+
+/// With the factory's code.
+fn fitted(chip: VcomChip) -> (Bench, Vcom, u16) {
+    let bench = Bench::new(&Tcon { eeprom: None, vcom: Some(vcom_config(chip)) });
+    let (vcom, factory) = (Vcom::new(vcom_config(chip), bench.folder()), bench.vcom(|c| c.stored));
+    (bench, vcom, factory)
+}
+
+impl Bench {
+    fn vcom<T>(&self, look: impl FnOnce(&mut simulated::Vcom) -> T) -> T {
+        look(self.board().vcom.as_mut().unwrap())
+    }
+
+    /// RAM, the chip's memory, and the commits used.
+    fn codes(&self) -> (u16, u16, u16) {
+        self.vcom(|chip| (chip.ram, chip.stored, chip.commits))
+    }
+
+    fn power_up(&mut self, vcom: &mut Vcom) -> Result {
+        self.board().power_cycle();
+        vcom.after_power_up(&mut self.link())
+    }
+
+    fn set_and_commit(&mut self, vcom: &Vcom, code: u16, force: bool) -> Result<Option<Outcome>> {
+        vcom.set(&mut self.link(), code, force)?;
+        vcom.commit(&mut self.link(), code, force)
+    }
+}
+
+#[test]
+fn a_set_code_returns_after_each_power_up_and_costs_no_commit() {
+    for &chip in VcomChip::ALL {
+        let (mut bench, mut vcom, factory) = fitted(chip);
+        bench.board().abilities = SMBUS;
+        vcom.set(&mut bench.link(), factory + 9, false).unwrap();
+        vcom.set(&mut bench.link(), factory - 5, false).unwrap();
+        bench.power_up(&mut vcom).unwrap();
+        let state = vcom.state(&mut bench.link()).unwrap();
+        assert_eq!((state.code, state.factory), (factory - 5, factory), "{chip}");
+        assert_eq!(bench.codes(), (factory - 5, factory, 1), "{chip}");
+    }
+}
+
+#[test]
+fn a_commit_uses_one_and_an_equal_one_none() {
+    for &chip in VcomChip::ALL {
+        let (mut bench, mut vcom, factory) = fitted(chip);
+        assert_eq!(bench.set_and_commit(&vcom, factory, false).unwrap(), None);
+        assert!(bench.set_and_commit(&vcom, factory + 1, false).unwrap().is_some());
+        assert_eq!(bench.set_and_commit(&vcom, factory + 1, false).unwrap(), None);
+        vcom.set(&mut bench.link(), factory + 2, false).unwrap();
+        bench.power_up(&mut vcom).unwrap();
+        assert_eq!(bench.codes(), (factory + 2, factory + 1, 2), "{chip}");
+        assert_eq!(vcom.record().unwrap().unwrap().commits[0].outcome, Outcome::Verified);
+    }
+}
+
+#[test]
+fn codes_stay_in_the_window_unless_forced_and_in_the_scale_always() {
+    let (mut bench, vcom, _) = fitted(Stvm100);
+    vcom.set(&mut bench.link(), 80, false).unwrap();
+    refused(vcom.set(&mut bench.link(), 81, false), "outside 48 to 80");
+    refused(vcom.set(&mut bench.link(), 128, true), "0 to 127");
+    vcom.set(&mut bench.link(), 127, true).unwrap();
+    refused(vcom.commit(&mut bench.link(), 127, false), "outside 48 to 80");
+    refused(vcom.commit(&mut bench.link(), 80, true), "now 127, not 80");
+    assert_eq!(bench.codes(), (127, 64, 1));
+}
+
+#[test]
+fn the_last_two_commits_need_force_and_there_is_none_after() {
+    let (mut bench, vcom, _) = fitted(Buf16821);
+    bench.vcom(|chip| chip.commits = 13);
+    bench.set_and_commit(&vcom, 513, false).unwrap();
+    refused(bench.set_and_commit(&vcom, 514, false), "in reserve");
+    assert_eq!(bench.codes(), (514, 513, 14));
+    bench.set_and_commit(&vcom, 514, true).unwrap();
+    bench.set_and_commit(&vcom, 515, true).unwrap();
+    refused(bench.set_and_commit(&vcom, 516, true), "no commits left");
+    assert_eq!(bench.codes(), (516, 515, 16));
+}
+
+#[test]
+fn a_chip_that_keeps_no_count_has_ours() {
+    let (mut bench, vcom, _) = fitted(Max9668);
+    bench.set_and_commit(&vcom, 513, false).unwrap();
+    assert_eq!(vcom.plan_commit(&mut bench.link(), false).unwrap().remaining, Some(98));
+}
+
+#[test]
+fn a_worn_out_chip_is_reported_at_once_or_at_the_next_power_up() {
+    let (mut bench, vcom, _) = fitted(Buf16821);
+    bench.vcom(|chip| chip.life = 1);
+    refused(bench.set_and_commit(&vcom, 520, false), "holds 512, not 520");
+    assert_eq!(bench.codes(), (520, 512, 2));
+
+    let (mut bench, mut vcom, _) = fitted(Max9668);
+    bench.vcom(|chip| chip.life = 1);
+    assert_eq!(bench.set_and_commit(&vcom, 520, false).unwrap(), Some(Outcome::Sent));
+    refused(bench.power_up(&mut vcom), "the commit of 520 failed");
+    assert_eq!(bench.codes(), (520, 512, 2));
+}
+
+#[test]
+fn whatever_fails_a_commit_is_sent_once_at_most_and_recorded_first() {
+    let mishaps = [Mishap::Lost, Mishap::Unconfirmed, Mishap::PowerCut, Mishap::Kill];
+    for chip in [Buf16821, Max9668, Stvm100, Ds3502] {
+        let (mut trial, vcom, factory) = fitted(chip);
+        trial.set_and_commit(&vcom, factory + 3, false).unwrap();
+        for (at, mishap) in (0..trial.wire.log.len()).flat_map(|at| mishaps.map(|m| (at, m))) {
+            let (mut bench, mut vcom, _) = fitted(chip);
+            bench.suffer(at, mishap, |bench| bench.set_and_commit(&vcom, factory + 3, false));
+            let reported = bench.power_up(&mut vcom);
+            let (_, stored, used) = bench.codes();
+            let record = vcom.record().unwrap();
+            let recorded = record.as_ref().map_or(0, |record| record.commits.len());
+            assert!(usize::from(used) <= 1 + recorded && recorded <= 1, "{chip} {mishap:?} {at}");
+            assert!(record.is_none_or(|r| (r.factory, r.stored) == (factory, stored)));
+            assert!(reported.is_ok() || stored == factory);
+        }
+    }
+}
+
+#[test]
+fn another_panel_does_not_get_this_ones_code() {
+    let (mut bench, mut vcom, _) = fitted(Buf16821);
+    vcom.set(&mut bench.link(), 520, false).unwrap();
+    bench.vcom(|chip| chip.stored = 300);
+    refused(bench.power_up(&mut vcom), "came up with 300, not the 512 on record");
+    refused(vcom.set(&mut bench.link(), 521, false), "vcom forget");
+    assert_eq!(bench.codes().0, 300);
+    assert!(vcom.forget(&mut bench.link()).unwrap().exists());
+    vcom.set(&mut bench.link(), 301, false).unwrap();
+    assert_eq!(vcom.state(&mut bench.link()).unwrap().factory, 300);
+}
+
+#[test]
+fn a_chip_with_another_id_is_left_alone() {
+    let (mut bench, ..) = fitted(Buf08832);
+    let vcom = Vcom::new(vcom_config(Buf16821), bench.folder());
+    refused(vcom.set(&mut bench.link(), 513, true), "the id 2280");
+    assert_eq!(bench.codes(), (512, 512, 1));
+}
+
+#[test]
+fn a_chip_behind_wp_says_so_and_works_once_it_is_released() {
+    let (mut bench, mut vcom, _) = fitted(Stvm100);
+    bench.vcom(|chip| chip.obeys_wp = true);
+    refused(vcom.set(&mut bench.link(), 65, false), "release_wp");
+    vcom.config.release_wp = true;
+    bench.set_and_commit(&vcom, 65, false).unwrap();
+    assert_eq!(bench.codes(), (65, 65, 2));
+}
+
+#[test]
+fn a_damaged_or_newer_record_stops_every_change() {
+    let (mut bench, vcom, _) = fitted(Max9668);
+    for (content, says) in [("{", "mend it"), (r#"{"version": 2}"#, "version 2")] {
+        std::fs::write(bench.folder().path("vcom-MAX9668-4f.json"), content).unwrap();
+        refused(vcom.set(&mut bench.link(), 513, false), says);
+    }
+}

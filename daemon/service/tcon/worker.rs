@@ -1,0 +1,281 @@
+//! The thread that serves the T-CON's calls, one at a time.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::api::{Committed, EepromInfo, Forgotten, Image, Progress, Request, Scan};
+use super::eeprom::Eeprom;
+use super::files::Folder;
+use super::fitted::Fitted;
+use super::link::{Hold, Link};
+use super::pages::Pages;
+use super::report::Report;
+use super::tuning::Tuning;
+use super::vcom::{State, Vcom};
+use super::{Context, Refusal, Result, refusal};
+use crate::chips::image::Hex;
+use crate::patterns::Pattern;
+use crate::profile::Setup;
+use crate::service::handle::{BusHold, Handle};
+use crate::service::varlink::{Call, ClientId};
+use crate::text::one_line;
+
+/// How often a tuning looks whether a power-down is waiting for it.
+const TUNING_POLL: Duration = Duration::from_millis(10);
+
+pub enum Message {
+    Call(Call),
+    Disconnected(ClientId),
+    PoweredUp { ours: bool },
+    Reconfigure(Arc<Setup>),
+}
+
+impl Hold for BusHold {
+    fn release_wp(&mut self, released: bool) -> Result {
+        self.set_write_protection(!released)
+    }
+
+    fn power_down_waiting(&self) -> bool {
+        self.is_recalled()
+    }
+}
+
+pub struct Worker {
+    panel: Handle,
+    fitted: Fitted,
+    tuning: Option<Tuning>,
+    /// Why the chip may not hold the chosen code.
+    vcom_trouble: Option<String>,
+    /// There is work on the bus after each power-up.
+    follows_power: bool,
+    status: Arc<Mutex<Value>>,
+    warned: Vec<String>,
+}
+
+impl Worker {
+    pub fn new(context: Context, status: Arc<Mutex<Value>>) -> Self {
+        let Context { setup, panel, state_dir, simulated } = context;
+        // Clients are told where backups are, and have another working directory.
+        let folder = Folder(std::path::absolute(&state_dir).unwrap_or(state_dir));
+        let mut worker = Self {
+            panel,
+            fitted: Fitted::new(setup, folder, simulated),
+            tuning: None,
+            vcom_trouble: None,
+            follows_power: false,
+            status,
+            warned: Vec::new(),
+        };
+        worker.publish();
+        worker
+    }
+
+    pub fn run(mut self, messages: &Receiver<Message>) {
+        loop {
+            let wait = if self.tuning.is_some() { TUNING_POLL } else { Duration::MAX };
+            match messages.recv_timeout(wait) {
+                Ok(message) => self.take(message),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+            self.abandon_tuning_if(|tuning| tuning.hold.is_recalled());
+            if self.tuning.is_none() {
+                self.fitted.port.close();
+            }
+        }
+    }
+
+    fn take(&mut self, message: Message) {
+        match message {
+            Message::Call(call) => {
+                let request = Request::from_call(&call);
+                let answer = request.and_then(|request| Ok(self.answer(request, &call)?));
+                // First, so that a client's next `status` shows what it has just done.
+                self.publish();
+                call.finish(answer);
+            }
+            Message::Disconnected(client) => self.abandon_tuning_if(|t| t.client == client),
+            Message::PoweredUp { ours } if self.follows_power => {
+                self.abandon_tuning_if(|_| true);
+                self.vcom_trouble = self.after_power_up(ours).err().map(|refusal| refusal.0);
+                self.publish();
+            }
+            Message::PoweredUp { .. } => {}
+            Message::Reconfigure(setup) => {
+                self.abandon_tuning_if(|_| true);
+                self.fitted.reconfigure(setup);
+                self.publish();
+            }
+        }
+    }
+
+    fn answer(&mut self, request: Request, call: &Call) -> Result<Value> {
+        let allowed = |tuning: &Tuning| match request {
+            Request::TryVcom { .. } | Request::EndTune { .. } => tuning.client == call.client,
+            _ => matches!(request, Request::GetVcom {}),
+        };
+        if !self.tuning.as_ref().is_none_or(allowed) {
+            return Err(refusal("`panelctl vcom tune` has the bus; end it first"));
+        }
+        match request {
+            Request::Scan {} => self.scan().map(plain),
+            Request::GetEeprom {} => self.eeprom_info().map(plain),
+            Request::ReadEeprom {} => self
+                .with_eeprom(call, |_, pages| pages.read_twice())
+                .map(|image| plain(Image { image: Hex(image) })),
+            Request::PlanEeprom(change) => {
+                self.with_eeprom(call, |eeprom, pages| eeprom.plan(pages, &change)).map(plain)
+            }
+            Request::WriteEeprom(change) => {
+                let written = self.with_eeprom(call, |eeprom, pages| eeprom.write(pages, &change));
+                logged("eeprom_write", written.map(plain))
+            }
+            Request::GetVcom {} => self.with_vcom(|vcom, link| vcom.state(link)).map(plain),
+            Request::SetVcom { code, force } => self.mend_vcom(|vcom, link| {
+                vcom.set(link, code, force).and_then(|()| vcom.state(link))
+            }),
+            Request::PlanCommit { force } => {
+                self.with_vcom(|vcom, link| vcom.plan_commit(link, force)).map(plain)
+            }
+            Request::CommitVcom { code, force } => {
+                let committed = self.mend_vcom(|vcom, link| {
+                    Ok(Committed { code, outcome: vcom.commit(link, code, force)? })
+                });
+                logged("vcom_commit", committed)
+            }
+            Request::ForgetVcom {} => {
+                self.mend_vcom(|vcom, link| Ok(Forgotten { kept: vcom.forget(link)? }))
+            }
+            Request::BeginTune { pattern } => self.begin_tuning(call.client, pattern).map(plain),
+            Request::TryVcom { code } => self.try_code(code).map(plain),
+            Request::EndTune { keep } => self.end_tuning(keep).map(plain),
+        }
+    }
+
+    fn scan(&mut self) -> Result<Scan> {
+        let bus = self.fitted.port.bus()?;
+        Ok(Scan { found: Link { bus, hold: &mut self.panel.hold_bus()? }.scan()? })
+    }
+
+    fn eeprom_info(&self) -> Result<EepromInfo> {
+        let part = self.fitted.eeprom.as_ref().map_err(Refusal::clone)?.chip.part;
+        Ok(EepromInfo { part, bytes: part.bytes() })
+    }
+
+    fn with_eeprom<T>(
+        &mut self,
+        call: &Call,
+        job: impl FnOnce(&Eeprom, &mut Pages) -> Result<T>,
+    ) -> Result<T> {
+        let eeprom = self.fitted.eeprom.as_ref().map_err(Refusal::clone)?;
+        let (has_wp, bus) = (self.fitted.port.has_wp(), self.fitted.port.bus()?);
+        let link = &mut Link { bus, hold: &mut self.panel.hold_bus()? };
+        let mut last = None;
+        let report = &mut |progress: Progress| {
+            let step = Some((progress.stage, progress.done * 50 / progress.total));
+            if std::mem::replace(&mut last, step) != step {
+                call.update(json!({ "progress": progress }));
+            }
+        };
+        job(eeprom, &mut Pages::new(link, eeprom.chip, has_wp, report)?)
+    }
+
+    fn with_vcom<T>(&mut self, job: impl FnOnce(&mut Vcom, &mut Link) -> Result<T>) -> Result<T> {
+        let (vcom, bus) = self.fitted.vcom_and_bus()?;
+        match &mut self.tuning {
+            Some(tuning) => job(vcom, &mut Link { bus, hold: &mut tuning.hold }),
+            None => job(vcom, &mut Link { bus, hold: &mut self.panel.hold_bus()? }),
+        }
+    }
+
+    /// For a job whose success leaves the chip and the record in agreement.
+    fn mend_vcom<T: Serialize>(
+        &mut self,
+        job: impl FnOnce(&mut Vcom, &mut Link) -> Result<T>,
+    ) -> Result<Value> {
+        self.with_vcom(job).map(plain).inspect(|_| self.vcom_trouble = None)
+    }
+
+    fn after_power_up(&mut self, ours: bool) -> Result {
+        let (vcom, bus) = self.fitted.vcom_and_bus()?;
+        let cause = match self.panel.hold_bus() {
+            Ok(mut hold) => return vcom.after_power_up(&mut Link { bus, hold: &mut hold }),
+            Err(cause) => cause,
+        };
+        let undone = vcom.record()?.and_then(|r| r.chosen.filter(|&chosen| chosen != r.stored));
+        let whose = if ours { "a" } else { "another program's" };
+        undone.map_or(Ok(()), |code| {
+            Err(Refusal(format!(
+                "{whose} power cycle has undone Vcom {code} ({cause}); `panelctl vcom commit` \
+                 would make it last"
+            )))
+        })
+    }
+
+    fn begin_tuning(&mut self, client: ClientId, pattern: Pattern) -> Result<State> {
+        let (vcom, bus) = self.fitted.vcom_and_bus()?;
+        let (tuning, state) = Tuning::begin(client, &self.panel, bus, vcom, pattern)?;
+        self.tuning = Some(tuning);
+        Ok(state)
+    }
+
+    fn try_code(&mut self, code: u16) -> Result<State> {
+        let (vcom, bus) = self.fitted.vcom_and_bus()?;
+        self.tuning.as_mut().ok_or_else(not_tuning)?.attempt(bus, vcom, code)
+    }
+
+    fn end_tuning(&mut self, keep: Option<u16>) -> Result<State> {
+        let tuning = self.tuning.take().ok_or_else(not_tuning)?;
+        let (vcom, bus) = self.fitted.vcom_and_bus()?;
+        let state = tuning.end(bus, vcom, keep)?;
+        self.vcom_trouble.take_if(|_| keep.is_some());
+        Ok(state)
+    }
+
+    fn abandon_tuning_if(&mut self, over: impl FnOnce(&Tuning) -> bool) {
+        if self.tuning.as_ref().is_some_and(over) {
+            if let Err(cause) = self.end_tuning(None) {
+                self.vcom_trouble = Some(format!("a tuning could not put Vcom back: {cause}"));
+            }
+            self.publish();
+        }
+    }
+
+    /// Brings `status`, the log and the control loop up to date.
+    fn publish(&mut self) {
+        let report = Report::new(&self.fitted, self.vcom_trouble.as_deref());
+        for warning in report.warnings.iter().filter(|warning| !self.warned.contains(warning)) {
+            tracing::warn!(event = "warning", "{}", one_line(warning));
+        }
+        if std::mem::replace(&mut self.follows_power, report.follows_power) != report.follows_power
+        {
+            self.panel.need_bus_after_power_up(report.follows_power);
+        }
+        if let Ok(mut status) = self.status.lock() {
+            *status = plain(&report);
+        }
+        self.warned = report.warnings;
+    }
+}
+
+fn plain(reply: impl Serialize) -> Value {
+    // Only a path that is not UTF-8 can fail, and then the work is done all the same.
+    serde_json::to_value(reply).unwrap_or_else(|error| json!({ "message": error.to_string() }))
+}
+
+fn not_tuning() -> Refusal {
+    refusal("no tuning is under way; one ends, with the old code back, when the panel goes down")
+}
+
+/// For what changes a chip for good, since its client may have gone.
+fn logged(event: &str, result: Result<Value>) -> Result<Value> {
+    match &result {
+        Ok(reply) => tracing::info!(event, "{event}: {reply}"),
+        Err(cause) => tracing::warn!(event, "{event}: {}", one_line(&cause.0)),
+    }
+    result
+}
