@@ -1,10 +1,71 @@
 //! `panelctl doctor`
 
-use super::{Context, Failure, Result};
+use std::path::Path;
 
+use serde_json::json;
+
+use super::{Context, Failure, Result, output};
+use crate::doctor::{self, Finding, Verdict};
+use crate::mode;
+use crate::profile::Setup;
+
+const DEFAULT_CONFIG: &str = "/etc/paneld/paneld.yaml";
+
+/// Compare the running system with the configuration, changing nothing
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The configuration [default: /etc/paneld/paneld.yaml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<String>,
+    /// A shipped panel's name or a profile's path, in place of the configured one
+    #[arg(long)]
+    panel: Option<String>,
+    /// A shipped board's name or a board file's path, in place of the configured one
+    #[arg(long)]
+    board: Option<String>,
+}
 
-pub fn run(_: Args, _: &Context) -> Result {
-    Err(Failure::Usage("not built yet".to_owned()))
+pub fn run(args: Args, context: &Context) -> Result {
+    let setup = args.setup()?;
+    let findings = doctor::examine(&setup, &mode::solve(&setup, None)?);
+    let faults = findings.iter().filter(|finding| finding.verdict == Verdict::Fault).count();
+    let printed = match context.json {
+        true => output::json(&json!({ "healthy": faults == 0, "findings": findings })),
+        false => output::table(&findings.iter().flat_map(rows).collect::<Vec<_>>()),
+    };
+    match faults {
+        0 => printed,
+        1 => Err(Failure::Refused("1 fault".to_owned())),
+        _ => Err(Failure::Refused(format!("{faults} faults"))),
+    }
+}
+
+impl Args {
+    fn setup(&self) -> Result<Setup> {
+        let installed = Path::new(DEFAULT_CONFIG).exists().then_some(DEFAULT_CONFIG);
+        let config = self.config.as_deref().or(installed);
+        if config.is_none() && (self.panel.is_none() || self.board.is_none()) {
+            return Err(Failure::Usage(format!(
+                "there is no {DEFAULT_CONFIG}; give --config, or --panel and --board"
+            )));
+        }
+        let setup = Setup::load(self.panel.as_deref(), self.board.as_deref(), config)?;
+        if self.board.is_none() && setup.config.board.is_none() {
+            let message = "no board is named; set `board` in the configuration, or give --board";
+            return Err(Failure::Usage(message.to_owned()));
+        }
+        Ok(setup)
+    }
+}
+
+fn rows(finding: &Finding) -> impl Iterator<Item = [String; 3]> {
+    let verdict = match finding.verdict {
+        Verdict::Ok => "ok",
+        Verdict::Unknown => "unknown",
+        Verdict::Warning => "warning",
+        Verdict::Fault => "FAULT",
+    };
+    let remedy = finding.remedy.iter();
+    let remedy = remedy.map(|remedy| [String::new(), String::new(), format!("remedy: {remedy}")]);
+    [[verdict.to_owned(), finding.check.clone(), finding.message.clone()]].into_iter().chain(remedy)
 }

@@ -1,12 +1,21 @@
 //! `panelctl overlay`
 
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
 use serde_json::json;
 
 use super::mode::Choice;
 use super::output::{self, say};
 use super::{Context, Failure, Result};
-use crate::export::overlay::overlay;
+use crate::export::overlay::{check_base, overlay};
+use crate::import::tree::Tree;
 use crate::mode;
+use crate::text::{self, one_line};
+
+/// Several times the largest board's tree.
+const MAX_BASE_BYTES: u64 = 16 << 20;
 
 /// Print the device tree overlay that joins a panel to a board
 #[derive(Debug, clap::Args)]
@@ -14,16 +23,43 @@ use crate::mode;
 pub struct Args {
     #[command(flatten)]
     choice: Choice,
+    /// Check first that the overlay will apply to this compiled tree
+    #[arg(long, value_name = "BOARD.dtb")]
+    base: Option<PathBuf>,
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
     let setup = args.choice.setup()?;
     let link = mode::solve_for_overlay(&setup, args.choice.rate)?;
-    let dtso = overlay(&setup, &link).map_err(|refusal| Failure::Refused(refusal.0))?;
+    let mut dtso = overlay(&setup, &link).map_err(|refusal| Failure::Refused(refusal.0))?;
+    if let Some(path) = &args.base {
+        let warnings = check_base(&dtso.text, &read_base(path)?).map_err(|refusal| {
+            let message = format!("the overlay will not apply to {}: {refusal}", path.display());
+            Failure::Refused(one_line(&message))
+        })?;
+        dtso.warnings.extend(warnings);
+    }
+    if !mode::solve(&setup, None).is_ok_and(|configured| configured.mode == link.mode) {
+        dtso.warnings.push(format!(
+            "configure the daemon for `rate: {}` too",
+            args.choice.rate.unwrap_or(link.mode.rate())
+        ));
+    }
     dtso.warnings.iter().for_each(|warning| output::warn(warning));
     if context.json {
         return output::json(&json!({ "dtso": dtso.text, "warnings": dtso.warnings }));
     }
     say!("{}", dtso.text.trim_end());
     Ok(())
+}
+
+fn read_base(path: &Path) -> Result<Tree> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BASE_BYTES).read_to_end(&mut bytes))
+        .map_err(|error| Failure::unreadable(path, error))?;
+    Tree::from_blob(&bytes).map_err(|cause| match text::decode(&bytes).contains("/dts-v1/") {
+        true => Failure::unreadable(path, "it is source (.dts); give the compiled .dtb"),
+        false => Failure::unreadable(path, cause),
+    })
 }

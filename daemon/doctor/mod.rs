@@ -1,1 +1,79 @@
-//! .
+//! Compares the running system with a setup, and changes nothing.
+//!
+//! No DRM card is opened, since the opener would become master if nobody is. No line is requested,
+//! no channel exported and no byte sent.
+
+mod devices;
+mod display;
+pub mod live;
+mod tree;
+
+use serde::Serialize;
+
+use crate::hardware::linux::kms;
+use crate::mode::Link;
+use crate::profile::Setup;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Ok,
+    /// It could not be looked at.
+    Unknown,
+    Warning,
+    Fault,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    /// What was looked at, such as `mapping` or `BLON`.
+    pub check: String,
+    pub verdict: Verdict,
+    pub message: String,
+    /// Present unless all is well.
+    pub remedy: Option<String>,
+}
+
+/// A finding that has yet to be told which check it belongs to.
+struct Outcome(Verdict, String, Option<String>);
+
+impl Outcome {
+    fn of(self, check: impl ToString) -> Finding {
+        Finding { check: check.to_string(), verdict: self.0, message: self.1, remedy: self.2 }
+    }
+}
+
+fn ok(message: impl Into<String>) -> Outcome {
+    Outcome(Verdict::Ok, message.into(), None)
+}
+
+fn unknown(message: impl Into<String>, remedy: impl Into<String>) -> Outcome {
+    Outcome(Verdict::Unknown, message.into(), Some(remedy.into()))
+}
+
+fn warning(message: impl Into<String>, remedy: impl Into<String>) -> Outcome {
+    Outcome(Verdict::Warning, message.into(), Some(remedy.into()))
+}
+
+fn fault(message: impl Into<String>, remedy: impl Into<String>) -> Outcome {
+    Outcome(Verdict::Fault, message.into(), Some(remedy.into()))
+}
+
+/// `link` is the configured one.
+pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {
+    let live = live::read(live::ROOT.as_ref(), tree::is_wanted).ok();
+    let mut findings = tree::examine(live.as_ref(), setup, link);
+    findings.extend(display::examine(kms::find(&setup.board.display), setup));
+    findings.extend(devices::examine(live.as_ref(), setup));
+    findings
+}
+
+/// Why the panel must not be lit under the live device tree: it has another bit mapping, link
+/// count, owner of VCC or PLL setting. `link` is the configured one. A tree that describes no LVDS
+/// panel contradicts nothing.
+pub fn tree_conflict(setup: &Setup, link: &Link) -> Option<String> {
+    let live = live::read(live::ROOT.as_ref(), tree::is_wanted).ok()?;
+    let conflicts = tree::conflicts(&live, setup, link);
+    let fault = conflicts.into_iter().find(|finding| finding.verdict == Verdict::Fault)?;
+    Some(format!("{}; {}", fault.message, fault.remedy?))
+}

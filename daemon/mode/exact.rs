@@ -18,7 +18,7 @@ pub fn mode(panel: &Panel, table: &Timing) -> Option<Mode> {
     Some(Mode {
         hsync_active: exact.hsync_active.unwrap_or(Level::High),
         vsync_active: exact.vsync_active.unwrap_or(Level::High),
-        ..Mode::new(panel, clock_khz, hblank, [exact.vfront, exact.vsync, exact.vback])
+        ..Mode::new(panel.pixels, clock_khz, hblank, [exact.vfront, exact.vsync, exact.vback])
     })
 }
 

@@ -14,7 +14,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::profile::{Level, Mapping, Panel, Setup, Timing};
+use crate::profile::{Level, Mapping, Panel, Pixels, Setup, Timing};
 use crate::units::Frequency;
 use clocks::Reach;
 use limits::Limits;
@@ -62,12 +62,12 @@ impl Mode {
     }
 
     /// With positive syncs. The totals must fit in 16 bits.
-    fn new(panel: &Panel, clock_khz: u32, hblank: [u16; 3], vblank: [u16; 3]) -> Self {
+    pub fn new(pixels: Pixels, clock_khz: u32, hblank: [u16; 3], vblank: [u16; 3]) -> Self {
         let edges = |active: u16, [front, sync, back]: [u16; 3]| {
             [active, active + front, active + front + sync, active + front + sync + back]
         };
-        let [hdisplay, hsync_start, hsync_end, htotal] = edges(panel.pixels.width, hblank);
-        let [vdisplay, vsync_start, vsync_end, vtotal] = edges(panel.pixels.height, vblank);
+        let [hdisplay, hsync_start, hsync_end, htotal] = edges(pixels.width, hblank);
+        let [vdisplay, vsync_start, vsync_end, vtotal] = edges(pixels.height, vblank);
         Self {
             clock_khz,
             hdisplay,

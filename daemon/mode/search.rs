@@ -198,7 +198,7 @@ impl<'a> Space<'a> {
         let hblank = share(clocks, H_SHARES, self.hleast, sync_low).map(|clocks| clocks * links);
         let lines = candidate.vtotal as u16 - panel.pixels.height;
         let vblank = share(lines, V_SHARES, self.vleast, sync_low);
-        Mode::new(panel, (candidate.clock / 1e3) as u32, hblank, vblank)
+        Mode::new(panel.pixels, (candidate.clock / 1e3) as u32, hblank, vblank)
     }
 
     /// Which limits rule the rate out.

@@ -126,7 +126,7 @@ fn stereo_keeps_each_rate_to_its_own_line_count() {
 #[test]
 fn televisions_1080p50_suits_one_panel_and_not_another() {
     let (wide, narrow) = (setup("V315H3-L02", "rig"), setup("V370H4-LE2", "rig"));
-    let mode = Mode::new(&wide.panel, 148_500, [528, 44, 148], [4, 5, 36]);
+    let mode = Mode::new(wide.panel.pixels, 148_500, [528, 44, 148], [4, 5, 36]);
     assert!(breaches(&wide.panel, &mode, false).is_empty());
     let found = breaches(&narrow.panel, &mode, false);
     assert_eq!(found, ["htotal is 1320 per link; the V370H4-LE2 takes 1050 to 1150"]);
@@ -169,11 +169,97 @@ fn an_exact_timing_is_kept_and_its_oddities_are_named() {
     assert!(at(&setup, 60.0).unwrap_err().0.contains("only the timing under `exact`"));
 }
 
+#[test]
+fn every_board_gives_the_common_rates_within_all_limits() {
+    for (board, _) in shipped(Kind::Board) {
+        for (panel, rates) in [
+            ("V315H3-L02", &[48.0, 50.0, 59.94, 60.0][..]),
+            ("V370H4-LE2", &[48.0, 50.0, 59.94, 60.0]),
+            ("V320HK2-PE1", &[59.94, 60.0]),
+        ] {
+            let setup = setup(panel, board);
+            for &hz in rates {
+                let link = solve_for_overlay(&setup, Some(Frequency::from_hz(hz))).unwrap();
+                assert_legal(&setup, link.mode, hz);
+                assert!(setup.board.transmitter.pixel_clock.contains(link.mode.clock()));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_running_imx8mp_keeps_its_overlays_pixel_clock() {
+    let wide = setup("V315H3-L02", "imx8mp-evk");
+    for hz in [48.0, 50.0, 59.94] {
+        let mode = at(&wide, hz).unwrap().mode;
+        assert_legal(&wide, mode, hz);
+        assert_eq!(mode.clock_khz, 148_500);
+    }
+    let refusal = at(&setup("V370H4-LE2", "imx8mp-evk"), 50.0).unwrap_err().0;
+    assert!(refusal.contains("148.5 MHz") && refusal.contains("`rate: 50 Hz`"), "{refusal}");
+
+    let stereo = setup("V320BK1-LS5", "imx8mp-evk");
+    let flat = solve(&stereo, None).unwrap().mode;
+    assert_eq!(solve_stereo(&stereo, None).unwrap().mode.clock_khz, 2 * flat.clock_khz);
+}
+
+#[test]
+fn the_imx8mp_pll_is_set_only_to_what_its_fraction_gives_to_the_hertz() {
+    let setup = setup("V315H3-L02", "imx8mp-evk");
+    let setting = |khz| {
+        let mode = Mode { clock_khz: khz, ..solve(&setup, None).unwrap().mode };
+        pll_setting(&setup, &mode).map(Frequency::hz)
+    };
+    assert_eq!(setting(148_500), Some(1039.5e6));
+    assert_eq!(setting(74_250), Some(1039.5e6));
+    // 1038.464 MHz is 173.0773 x 6 MHz, and 0.0773 is 5068.1 of the fraction's 65536 steps.
+    assert_eq!(setting(148_352), None);
+}
+
+#[test]
+fn the_rk3288_lowers_its_spare_pll_only_when_it_must() {
+    let setup = setup("V370H4-LE2", "rk3288-firefly");
+    let planned = |hz| {
+        let mode = solve_for_overlay(&setup, Some(Frequency::from_hz(hz))).unwrap().mode;
+        (mode.clock_khz, pll_setting(&setup, &mode).map(Frequency::hz))
+    };
+    assert_eq!(planned(50.0), (125_000, None));
+    assert_eq!(planned(48.0), (120_000, Some(360e6)));
+    assert!(at(&setup, 50.0).is_ok() && at(&setup, 48.0).is_err());
+}
+
+#[test]
+fn a_controllers_least_blanking_is_kept_or_refused() {
+    let least = "transmitter: { least_blanking: { hsync_and_back: 20, vfront: 2, vback: 3 } }";
+    let tight = |h: u32| {
+        let fixed = |total: u32| format!("{{ min: {total}, typ: {total}, max: {total} }}");
+        let timing = format!("timing: {{ htotal: {}, vtotal: {} }}", fixed(h), fixed(1086));
+        solve(&altered("V370H4-LE2", &timing, least, ""), None)
+    };
+    let mode = tight(971).unwrap().mode;
+    assert_eq!((mode.hblank(), mode.vblank()), ([2, 2, 18], [2, 1, 3]));
+    assert!(tight(970).unwrap_err().0.contains("no room"));
+}
+
+#[test]
+fn an_exact_clock_that_the_pll_misses_is_named() {
+    let timing = "timing: { exact: { clock: 74.176 MHz, hfront: 44, hsync: 22, hback: 74, \
+                  vfront: 4, vsync: 5, vback: 36 } }";
+    let on = |pll: &str| {
+        solve(&altered("V370H4-LE2", timing, &format!("transmitter: {{ pll: {pll} }}"), ""), None)
+    };
+    let link = on("{ kind: divider, inputs: [594 MHz] }").unwrap();
+    assert_eq!(link.mode.clock_khz, 148_352);
+    assert!(link.warnings[0].contains("its nearest is 148.5 MHz"), "{link:?}");
+    assert!(on("{ kind: imx8m }").unwrap_err().0.contains("cannot set its PLL"));
+}
+
 proptest! {
     #![proptest_config(Config {
         cases: 200,
         rng_seed: RngSeed::Fixed(2),
         failure_persistence: None,
+        max_shrink_iters: 32,
         ..Config::default()
     })]
 
@@ -194,7 +280,7 @@ proptest! {
         };
         let panel = format!(
             "pixels: {{ width: {}, height: {height} }}\nlvds: {{ links: {links} }}\n\
-             timing: {{ clock: {}, htotal: {}, vtotal: {}, rates: [{{ min: 39 Hz, max: 76 Hz }}] }}",
+             timing: {{ clock: {}, htotal: {}, vtotal: {}, rates: [{{ min: 20 Hz, max: 99 Hz }}] }}",
             width * links,
             row(khz - slack[0] * 50, khz + slack[1] * 50, " kHz"),
             row(h - slack[2].min(hblank - 1), h + slack[3], ""),

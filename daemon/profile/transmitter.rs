@@ -33,6 +33,18 @@ pub struct Transmitter {
     /// The driver stops LVDS only after it has switched the panel's supply off.
     #[serde(default)]
     pub stops_late: bool,
+    /// The clocks' names in debugfs, for `panelctl doctor`.
+    #[serde(default)]
+    pub clock_names: ClockNames,
+}
+
+/// Of several names, the one that is running counts.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct ClockNames {
+    pub pixel: Vec<String>,
+    /// The serial clock, at 7 times a link's.
+    pub bit: Vec<String>,
 }
 
 /// The least that the display controller sends as asked.

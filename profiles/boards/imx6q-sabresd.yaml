@@ -12,6 +12,7 @@ transmitter:
   clock: { min: 6 MHz, max: 85 MHz } # the driver sets PLL5 for each mode, and only warns above this
   width_multiple: 8
   least_blanking: { vfront: 2 }
+  clock_names: { pixel: [ldb_di0_podf], bit: [ldb_di0_sel] }
 
 rails:
   vcc: { rise: 10 ms, fall: 100 ms }

@@ -11,6 +11,7 @@ transmitter:
   mappings: [vesa, jeida]
   clock: { max: 80 MHz }
   pll: { kind: imx8m } # one overlay has one pixel clock
+  clock_names: { pixel: [media_disp2_pix], bit: [media_ldb] }
 
 rails:
   vcc: { rise: 10 ms, fall: 100 ms }

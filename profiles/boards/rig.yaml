@@ -9,6 +9,7 @@ transmitter:
   links: 2
   mappings: [vesa, jeida]
   clock: { max: 80 MHz }
+  clock_names: { pixel: [clock-0], bit: [clock-1] }
 
 display: { connector: LVDS-1 }
 

@@ -19,6 +19,7 @@ transmitter:
       308 MHz, 303 MHz, 300 MHz, 297.75 MHz, 293.25 MHz, 292.5 MHz, 273.6 MHz, 273 MHz, 270 MHz,
       266.25 MHz, 256.5 MHz, 252 MHz, 250.5 MHz, 238 MHz, 219.75 MHz, 216 MHz, 213 MHz,
       ]
+  clock_names: { pixel: [dclk_vop0, dclk_vop1] }
 
 rails:
   vcc: { rise: 10 ms, fall: 100 ms }

@@ -44,3 +44,10 @@ fn a_rate_that_is_no_rate_is_bad_usage() {
     }
     panelctl(&["mode", "V315H3-L02", "--rate", "55"]).exits(1, &["47 Hz to 53 Hz or 57 Hz"]);
 }
+
+#[test]
+fn live_keeps_to_the_clock_of_the_configured_overlay() {
+    let mode = ["mode", "V315H3-L02", "--board", "imx8mp-evk", "--rate", "50"];
+    panelctl(&mode).exits(0, &["123.75 MHz"]);
+    panelctl(&[&mode[..], &["--live"]].concat()).exits(0, &["148.5 MHz"]);
+}

@@ -3,6 +3,7 @@
 //! The panel, its supply and its pins are written here, the same for every board. Whatever is
 //! peculiar to a transmitter comes from the board file as source.
 
+mod base;
 mod pins;
 mod source;
 mod supply;
@@ -11,7 +12,8 @@ use crate::mode::{self, Link, Mode};
 use crate::profile::{Level, Overlay, Parity, Setup};
 use source::Source;
 
-pub use supply::REGULATOR_NAME;
+pub use base::check_base;
+pub use supply::{REGULATOR_NAME, delays};
 
 pub struct Dtso {
     pub text: String,

@@ -20,6 +20,13 @@ const COARSE_DELAY: Span = Span::from_ms(20);
 /// What a modeset needs between the delay's end and the link's start, at the very least.
 const MODESET: Span = Span::from_ms(1);
 
+/// The regulator's wait after switching on, and its least time off.
+pub fn delays(setup: &Setup) -> (Span, Span) {
+    let (power, rail) = (setup.power(), setup.board.rails.vcc);
+    let wait = power.vcc_to_lvds.min.max(power.vcc_to_options.min).unwrap_or_default();
+    (rail.rise + wait, rail.fall + power.vcc_off.min.unwrap_or_default())
+}
+
 pub struct Supply<'a> {
     vcc: Option<Pin<'a>>,
     sellvds: Option<(Pin<'a>, Level)>,
@@ -39,13 +46,12 @@ impl<'a> Supply<'a> {
             kernels.then(|| Pin::find(setup, board, line)).transpose()
         };
         let (vcc, sellvds) = (pin(Line::Vcc)?, pin(Line::Sellvds)?.zip(link.sellvds));
-        let (power, rail) = (setup.power(), setup.board.rails.vcc);
+        let (power, (startup, off_on)) = (setup.power(), delays(setup));
         let mut served = vec![("vcc_to_lvds", &power.vcc_to_lvds)];
         if matches!(sellvds, Some((_, Level::High))) {
             served.push(("vcc_to_options", &power.vcc_to_options));
         }
-        let wait = power.vcc_to_lvds.min.max(power.vcc_to_options.min).unwrap_or_default();
-        let startup = rail.rise + wait;
+        let wait = startup - setup.board.rails.vcc.rise;
         for (key, limits) in served.into_iter().filter(|_| vcc.is_some()) {
             let Some(max) = limits.max else { continue };
             let rule = format!("the {}'s {key} is {limits}", setup.panel.model);
@@ -61,7 +67,6 @@ impl<'a> Supply<'a> {
                 ));
             }
         }
-        let off_on = power.vcc_off.min.unwrap_or_default() + rail.fall;
         Ok(Self { vcc, sellvds, startup, off_on })
     }
 

@@ -1,0 +1,254 @@
+//! What a device tree says of the panel, against what the setup's overlay would say.
+
+use super::{Finding, Outcome, fault, ok, unknown, warning};
+use crate::export::overlay::{REGULATOR_NAME, delays};
+use crate::import::tree::{Node, Tree};
+use crate::mode::{self, Link, Mode};
+use crate::profile::{Level, Line, Pixels, Setup};
+use crate::units::Span;
+
+const REMAKE: &str = "make the overlay again with `panelctl overlay --config FILE`, install it and \
+                      reboot, or correct the configuration";
+
+/// The properties that doctor reads.
+pub fn is_wanted(name: &str) -> bool {
+    const NAMES: &str = "backlight clock-frequency compatible enable-gpios gpio gpios label \
+        off-on-delay-us phandle power-supply pwms regulator-always-on regulator-name \
+        remote-endpoint rockchip,output startup-delay-us status fsl,data-width fsl,dual-channel";
+    const ENDINGS: [&str; 5] = ["data-mapping", "-pixels", "active", "-porch", "sync-len"];
+    NAMES.split(' ').any(|known| known == name) || ENDINGS.iter().any(|end| name.ends_with(end))
+}
+
+pub fn examine(tree: Option<&Tree>, setup: &Setup, link: &Link) -> Vec<Finding> {
+    let Some(panel) = tree.and_then(|tree| Described::find(tree, setup)) else {
+        let message = match tree {
+            Some(_) => "the live device tree has no enabled `panel-lvds` node",
+            None => "this system has no device tree",
+        };
+        let load = "load the overlay that `panelctl overlay` prints, and check the bootloader's \
+                    messages; `panelctl overlay --base` says why one does not apply";
+        let outcome = match setup.kernel_vcc() || setup.board.overlay.is_some() {
+            true => fault(message, load),
+            false => unknown(message, "check the transmitter's mapping and link count yourself"),
+        };
+        return vec![outcome.of("overlay")];
+    };
+    let mut findings = vec![ok(format!("loaded, as {}", panel.node.path())).of("overlay")];
+    findings.push(panel.timing(link).of("timing"));
+    findings.extend(panel.conflicts(link));
+    findings.extend(panel.regulator().map(|outcome| outcome.of("regulator")));
+    if panel.node.has("backlight") {
+        let message = "the panel's node has a `backlight`, which the kernel lights out of turn";
+        findings.push(fault(message, REMAKE).of("backlight"));
+    }
+    findings
+}
+
+/// The checks whose failure makes it wrong to light the panel.
+pub fn conflicts(tree: &Tree, setup: &Setup, link: &Link) -> Vec<Finding> {
+    Described::find(tree, setup).map_or(Vec::new(), |panel| panel.conflicts(link))
+}
+
+/// A `panel-lvds` node.
+struct Described<'a> {
+    node: Node<'a>,
+    setup: &'a Setup,
+}
+
+impl<'a> Described<'a> {
+    /// Of several, the one with our label, or else our size.
+    fn find(tree: &'a Tree, setup: &'a Setup) -> Option<Self> {
+        let is_panel = |node: &Node| {
+            let mut names = node.property("compatible").unwrap_or_default().split(|&b| b == 0);
+            names.any(|name| name == b"panel-lvds") && node.enabled()
+        };
+        let panels = tree.nodes().filter(is_panel).map(|node| Self { node, setup });
+        panels.min_by_key(|panel| {
+            let width = panel.mode().map(|mode| mode.hdisplay);
+            let label = panel.node.string("label");
+            (label != Some(&setup.panel.model), width != Some(setup.panel.pixels.width))
+        })
+    }
+
+    fn conflicts(&self, link: &Link) -> Vec<Finding> {
+        let mut findings = vec![self.mapping(link).of("mapping"), self.links().of("links")];
+        findings.push(self.vcc_owner().of("VCC owner"));
+        findings.extend(self.sellvds(link).map(|outcome| outcome.of("SELLVDS level")));
+        findings.extend(self.pll(link).map(|outcome| outcome.of("PLL")));
+        findings
+    }
+
+    fn ports(&self) -> impl Iterator<Item = Node<'a>> {
+        let holder = self.node.child("ports").unwrap_or(self.node);
+        holder.children().filter(|child| child.name() == "port")
+    }
+
+    /// The nodes at the far end of the panel's ports, and those above them.
+    fn transmitter(&self) -> impl Iterator<Item = Node<'a>> {
+        let endpoints = self.ports().flat_map(Node::children);
+        endpoints.filter_map(|endpoint| endpoint.follow("remote-endpoint")).flat_map(Node::lineage)
+    }
+
+    fn mode(&self) -> Option<Mode> {
+        let timing = self.node.child("panel-timing")?;
+        // One cell, or min, typ and max.
+        let typical = |name: &str| {
+            let cells = timing.cells(name);
+            cells.get(cells.len() / 2).copied()
+        };
+        let axis = |axis: char| {
+            let part = |name| u16::try_from(typical(&format!("{axis}{name}"))?).ok();
+            let (active, blank) =
+                (part("active")?, [part("front-porch")?, part("sync-len")?, part("back-porch")?]);
+            blank.into_iter().try_fold(active, u16::checked_add).map(|_| (active, blank))
+        };
+        let ((width, hblank), (height, vblank)) = (axis('h')?, axis('v')?);
+        Some(Mode::new(
+            Pixels { width, height },
+            typical("clock-frequency")? / 1000,
+            hblank,
+            vblank,
+        ))
+    }
+
+    fn timing(&self, link: &Link) -> Outcome {
+        let Some(mode) = self.mode() else {
+            return fault("the panel's node has no complete `panel-timing`", REMAKE);
+        };
+        let wanted = link.mode;
+        let breaches = mode::breaches(&self.setup.panel, &mode, false);
+        let differs = format!("the tree has {mode}, and the configuration {wanted}");
+        if wanted
+            == (Mode {
+                hsync_active: wanted.hsync_active,
+                vsync_active: wanted.vsync_active,
+                ..mode
+            })
+        {
+            ok(mode.to_string())
+        } else if let Some(breach) = breaches.first() {
+            fault(format!("in the tree {breach}"), REMAKE)
+        } else if (mode.rate().hz() - wanted.rate().hz()).abs() > 0.01 {
+            fault(differs, REMAKE)
+        } else {
+            warning(format!("{differs}; each change between them is a power cycle"), REMAKE)
+        }
+    }
+
+    fn mapping(&self, link: &Link) -> Outcome {
+        // The i.MX6's own properties go before the panel's.
+        let overridden = self.transmitter().find_map(|node| {
+            Some(match (node.string("fsl,data-mapping")?, node.cell("fsl,data-width")) {
+                (_, Some(18)) => "jeida-18",
+                (name, _) if name.eq_ignore_ascii_case("jeida") => "jeida-24",
+                _ => "vesa-24",
+            })
+        });
+        let found = overridden.or(self.node.string("data-mapping")).unwrap_or("none");
+        match link.data_mapping(&self.setup.panel) {
+            wanted if wanted == found => ok(found),
+            wanted => fault(
+                format!(
+                    "the device tree's bit mapping is {found}, and the configuration's {wanted}"
+                ),
+                REMAKE,
+            ),
+        }
+    }
+
+    fn links(&self) -> Outcome {
+        let dual = self.ports().any(|port| port.has("dual-lvds-odd-pixels"))
+            || self.transmitter().any(|node| {
+                node.has("fsl,dual-channel") || node.string("rockchip,output") == Some("duallvds")
+            });
+        let name = |dual| if dual { "dual link" } else { "single link" };
+        let model = &self.setup.panel.model;
+        match dual == (self.setup.panel.lvds.links == 2) {
+            true => ok(name(dual)),
+            false => fault(
+                format!("the device tree is {}, and the {model} {}", name(dual), name(!dual)),
+                REMAKE,
+            ),
+        }
+    }
+
+    /// The panel's regulator, unless that is only a rail that is always there.
+    fn switched_supply(&self) -> Option<Node<'a>> {
+        let fixed = |supply: &Node| {
+            let switch = supply.has("gpio") || supply.has("gpios");
+            supply.has("regulator-always-on")
+                || supply.string("compatible") == Some("regulator-fixed") && !switch
+        };
+        self.node.follow("power-supply").filter(|supply| !fixed(supply))
+    }
+
+    fn vcc_owner(&self) -> Outcome {
+        let wired = self.setup.wired(Line::Vcc);
+        match (self.switched_supply().is_some(), self.setup.kernel_vcc()) {
+            (true, true) => ok("the kernel"),
+            (false, _) if !wired => ok("nobody: VCC is hard-wired"),
+            (false, false) => ok("the daemon"),
+            (true, false) => fault(
+                "the device tree gives VCC to the kernel, and the board file says `vcc: daemon`",
+                REMAKE,
+            ),
+            (false, true) => fault(
+                "the board file says `vcc: kernel`, and the device tree gives the panel no \
+                 switched supply, so LVDS would reach it unpowered",
+                REMAKE,
+            ),
+        }
+    }
+
+    fn sellvds(&self, link: &Link) -> Option<Outcome> {
+        let kernels = self.setup.wired(Line::Sellvds) && self.setup.kernel_vcc();
+        let wanted = link.sellvds.filter(|_| kernels)?;
+        let found = if self.node.has("enable-gpios") { Level::High } else { Level::Low };
+        Some(match found == wanted {
+            true => ok(found.to_string()),
+            false => fault(
+                format!(
+                    "the device tree has SELLVDS {found}, and the {} needs it {wanted} for {}",
+                    self.setup.panel.model, link.mapping
+                ),
+                REMAKE,
+            ),
+        })
+    }
+
+    /// An overlay sets the PLL for its own timing.
+    fn pll(&self, link: &Link) -> Option<Outcome> {
+        let mode = self.mode()?;
+        let setting = |mode| mode::pll_setting(self.setup, mode);
+        (setting(&mode) != setting(&link.mode)).then(|| {
+            let (found, wanted) = (mode.clock(), link.mode.clock());
+            let message = format!(
+                "the overlay sets the PLL for a pixel clock of {found}, and the configuration \
+                 needs {wanted}"
+            );
+            fault(message, REMAKE)
+        })
+    }
+
+    fn regulator(&self) -> Option<Outcome> {
+        let supply = self.switched_supply().filter(|_| self.setup.kernel_vcc())?;
+        let (startup, off_on) = delays(self.setup);
+        for (property, least) in [("startup-delay-us", startup), ("off-on-delay-us", off_on)] {
+            let found = Span::from_us(supply.cell(property).unwrap_or(0).into());
+            if found < least {
+                let message =
+                    format!("its {property} is {found}; the panel and the rail need {least}");
+                return Some(fault(message, REMAKE));
+            }
+        }
+        Some(match supply.string("regulator-name").unwrap_or_default() {
+            REGULATOR_NAME => ok(format!("waits {startup} after rising, stays off for {off_on}")),
+            other => warning(
+                format!(
+                    "it is called `{other}`, so the daemon cannot see another program's power cycle"
+                ),
+                format!("write `regulator-name = \"{REGULATOR_NAME}\"`"),
+            ),
+        })
+    }
+}
