@@ -4,17 +4,15 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{Context, Failure, Result, output};
+use super::{Context, DEFAULT_CONFIG, Failure, Result, output};
 use crate::doctor::{self, Finding, Verdict};
 use crate::mode;
 use crate::profile::Setup;
 
-const DEFAULT_CONFIG: &str = "/etc/paneld/paneld.yaml";
-
 /// Compare the running system with the configuration, changing nothing
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The configuration [default: /etc/paneld/paneld.yaml]
+    /// The configuration [default without --panel: /etc/paneld/paneld.yaml]
     #[arg(long, value_name = "FILE")]
     config: Option<String>,
     /// A shipped panel's name or a profile's path, in place of the configured one
@@ -42,9 +40,9 @@ pub fn run(args: Args, context: &Context) -> Result {
 
 impl Args {
     fn setup(&self) -> Result<Setup> {
-        let installed = Path::new(DEFAULT_CONFIG).exists().then_some(DEFAULT_CONFIG);
-        let config = self.config.as_deref().or(installed);
-        if config.is_none() && (self.panel.is_none() || self.board.is_none()) {
+        let installed = self.panel.is_none() && Path::new(DEFAULT_CONFIG).exists();
+        let config = self.config.as_deref().or(installed.then_some(DEFAULT_CONFIG));
+        if config.is_none() && self.panel.is_none() {
             return Err(Failure::Usage(format!(
                 "there is no {DEFAULT_CONFIG}; give --config, or --panel and --board"
             )));

@@ -71,7 +71,7 @@ fn a_healthy_rig_passes_and_is_left_untouched() {
         [ "$(grep -vc '^#' /sys/kernel/tracing/trace)" = 0 ]
         exits 0 'vesa-24' panelctl doctor
         lit doctor lit
-        start_paneld --config /etc/paneld/paneld.yaml
+        start_paneld
         panelctl on
         doctor running"#,
     );
