@@ -8,7 +8,8 @@ use serde_json::json;
 
 use super::output::{self, say};
 use super::{Context, Failure, Result};
-use crate::import::tree::{MAX_DEPTH, Tree};
+use crate::doctor::live;
+use crate::import::tree::Tree;
 use crate::import::{Imported, Source};
 use crate::mode;
 use crate::profile::{File, Setup};
@@ -66,29 +67,10 @@ fn read(input: impl Read) -> io::Result<Vec<u8>> {
     }
 }
 
-/// The kernel shows a node as a folder and a property as a file.
 fn live_tree(root: &Path) -> io::Result<Tree> {
     if !["compatible", "#address-cells"].iter().any(|name| root.join(name).is_file()) {
         return Err(io::Error::other("it is a folder, and not the root of a live device tree"));
     }
-    let mut tree = Tree::default();
-    let node = tree.add_node(None, "");
-    add_folder(&mut tree, node, root, 1)?;
-    Ok(tree)
-}
-
-fn add_folder(tree: &mut Tree, node: usize, folder: &Path, depth: usize) -> io::Result<()> {
-    let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        let (name, kind) = (entry.file_name().to_string_lossy().into_owned(), entry.file_type()?);
-        if kind.is_dir() && depth < MAX_DEPTH {
-            let child = tree.add_node(Some(node), &name);
-            add_folder(tree, child, &entry.path(), depth + 1)?;
-        // Only root may read the `security-` properties, and they are no panel's.
-        } else if kind.is_file() && !name.starts_with("security-") {
-            tree.add_property(node, &name, fs::File::open(entry.path()).and_then(read)?);
-        }
-    }
-    Ok(())
+    // Only root may read the `security-` properties, and they are no panel's.
+    live::read(root, |name| !name.starts_with("security-"))
 }

@@ -19,6 +19,7 @@ fn every_command_and_file_format_has_a_page() {
     for (name, text) in [
         ("man/man5/paneld-panel.5", "stereo.timings[].exact.hfront"),
         ("man/man5/paneld-panel.5", "LVDS valid to backlight on."),
+        ("man/man8/paneld.8", "--state-dir"),
         ("man/man5/paneld-board.5", "kernel | daemon"),
         ("man/man5/paneld-config.5", "brightness.curve"),
         ("zsh/vendor-completions/_panelctl", "--timing"),

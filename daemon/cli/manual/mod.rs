@@ -9,6 +9,7 @@ use clap::{Command, CommandFactory, ValueEnum};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
+use super::daemon::Paneld;
 use super::schema::FileKind;
 use super::{Context, Failure, Panelctl, Result};
 
@@ -17,6 +18,18 @@ const SOURCE: &str = concat!("paneld ", env!("CARGO_PKG_VERSION"));
 const EXIT_STATUS: &str = "\
 .SH EXIT STATUS
 0 on success, 1 for a broken limit or a refused operation, 2 for bad usage or an unreadable file.
+";
+const FILES: &str = "\
+.SH FILES
+.TP
+/etc/paneld/paneld.yaml
+The configuration. Without it the service does not start.
+.TP
+/run/paneld/paneld.sock
+The Varlink socket, open to the group paneld.
+.TP
+/var/lib/paneld
+The brightness, the hours lit, the Vcom code and the EEPROM backups.
 ";
 const SEE_ALSO: &str = "\
 .SH SEE ALSO
@@ -43,7 +56,7 @@ pub fn run(Args { folder }: Args, _: &Context) -> Result {
 }
 
 fn write_all(share: &Path) -> io::Result<()> {
-    for (command, section) in [(Panelctl::command(), 1)] {
+    for (command, section) in [(Panelctl::command(), 1), (Paneld::command(), 8)] {
         let mut command = command.disable_help_subcommand(true);
         command.build();
         command_pages(share, &command, section)?;
@@ -61,7 +74,7 @@ fn command_pages(share: &Path, command: &Command, section: u8) -> io::Result<()>
     let man = Man::new(command.clone()).section(section.to_string()).source(SOURCE);
     let mut page = Vec::new();
     man.render(&mut page)?;
-    page.extend(EXIT_STATUS.bytes().chain(SEE_ALSO.bytes()));
+    page.extend([EXIT_STATUS, if section == 8 { FILES } else { "" }, SEE_ALSO].concat().bytes());
     write(&share.join(format!("man/man{section}")).join(man.get_filename()), &page)?;
     let mut shown = command.get_subcommands().filter(|inner| !inner.is_hide_set());
     shown.try_for_each(|inner| command_pages(share, inner, section))

@@ -1,6 +1,7 @@
 //! `import`, `edid` and `schema`, judged by other people's tools, and the bring-up guide.
 
 mod edid;
+mod guide;
 mod schema;
 mod trees;
 

@@ -23,7 +23,9 @@ fn validate(kind: &[&str], files: &[String]) -> Run {
 
 #[test]
 fn every_shipped_file_is_valid() {
-    for (kind, folder) in [("panel", "profiles/panels"), ("board", "profiles/boards")] {
+    for (kind, folder) in
+        [("panel", "profiles/panels"), ("board", "profiles/boards"), ("config", "systemd")]
+    {
         let paths = fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
         let files: Vec<_> = paths
             .map(|path| path.display().to_string())

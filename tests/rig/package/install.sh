@@ -1,0 +1,20 @@
+# shellcheck shell=sh
+# The package brings the programs. A container's ban on starting services is no board's.
+rm -f /usr/bin/paneld /usr/bin/panelctl /usr/sbin/policy-rc.d
+
+# A database of the package's dependencies alone: the host's takes minutes to read from here.
+mkdir -p /run/dpkg/info /run/dpkg/updates
+dpkg-query --status libc6 libgcc-s1 systemd udev >/run/dpkg/status
+export DPKG_ADMINDIR=/run/dpkg
+
+# usage: install_package REVISION
+install_package() { dpkg --install paneld-"$1".deb; }
+
+# usage: moves_nothing COMMAND...   The kernel sees no line, PWM or transmitter change meanwhile.
+moves_nothing() {
+    save_trace before
+    "$@"
+    save_trace after
+    grep -v '^#' before >before.events || true
+    grep -v '^#' after | diff before.events - || fail "$* reached the hardware"
+}
