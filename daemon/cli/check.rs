@@ -4,7 +4,8 @@ use serde_json::json;
 
 use super::output::{self, say};
 use super::target::Target;
-use super::{Context, Result};
+use super::{Context, Failure, Result};
+use crate::export::overlay;
 use crate::mode;
 use crate::profile::Setup;
 use crate::text::one_line;
@@ -19,6 +20,9 @@ pub struct Args {
 pub fn run(args: Args, context: &Context) -> Result {
     let setup = args.target.setup()?;
     let link = mode::solve(&setup, None)?;
+    if setup.board.overlay.is_some() {
+        overlay::overlay(&setup, &link).map_err(|refusal| Failure::Refused(refusal.to_string()))?;
+    }
     let mut warnings = link.warnings.clone();
     warnings.extend(loose_ends(&setup));
     let assumed = setup.panel.assumptions();

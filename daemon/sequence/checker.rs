@@ -195,8 +195,10 @@ impl Watch {
         let from = self.from?;
         let again = mem::replace(&mut self.answered, true);
         let measurement = self.measure(from, edge);
-        // A later `to` under the same `from` counts only if it is still too soon.
-        (!again || rule.paired || measurement.shortest < rule.min).then_some(measurement)
+        // A later `to` under the same `from` counts only if it is still too soon, or is a link that
+        // starts again with no power cycle.
+        (!again || rule.paired && rule.to.high || measurement.shortest < rule.min)
+            .then_some(measurement)
     }
 
     fn measure(&self, from: Edge, to: Edge) -> Measurement {

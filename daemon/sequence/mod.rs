@@ -6,6 +6,8 @@ pub mod planner;
 mod report;
 mod rules;
 mod signal;
+#[cfg(test)]
+mod tests;
 
 pub use checker::{Checker, check};
 pub use report::{Measurement, Outcome, Report, Verdict};

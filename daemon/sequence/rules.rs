@@ -19,7 +19,7 @@ pub struct Rule {
     pub min: Span,
     pub max: Option<Span>,
     pub assumed: bool,
-    /// `to` is owed after each `from` and may not recur without one, as LVDS is to VCC.
+    /// `to` is owed after each `from`, as LVDS is after VCC.
     pub paired: bool,
     /// The only phase in which it holds, if not in both.
     pub phase: Option<Phase>,

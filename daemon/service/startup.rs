@@ -22,7 +22,7 @@ use crate::hardware::sim::{self, RealTime};
 use crate::hardware::{Canvas, Clock, Hardware};
 use crate::profile::{self, Setup};
 use crate::units::Span;
-use crate::{mode, text};
+use crate::{doctor, mode, text};
 
 const RUNTIME_DIR: &str = "/run/paneld";
 /// The names of our descriptors at systemd: the socket unit's, and the setup in force.
@@ -67,7 +67,13 @@ impl Options {
         if self.board.is_none() && setup.config.board.is_none() && !self.simulate {
             return Err(Error::NoBoard);
         }
-        mode::solve(&setup, None).map_err(Refusal::from)?;
+        let link = mode::solve(&setup, None).map_err(Refusal::from)?;
+        // The transmitter's mapping is the device tree's to set, and SELLVDS must not disagree.
+        if !self.simulate
+            && let Some(conflict) = doctor::tree_conflict(&setup, &link)
+        {
+            return Err(Refusal(conflict).into());
+        }
         Ok(Arc::new(setup))
     }
 }

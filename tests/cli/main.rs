@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod check;
 mod daemon;
 mod edid;
 mod import;
@@ -13,7 +14,10 @@ mod mode;
 mod optical;
 mod overlay;
 mod pattern;
+mod running;
 mod schema;
+mod simulate;
+mod socket;
 mod tcon;
 mod verify;
 mod wiring;

@@ -74,4 +74,16 @@ impl Guest {
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
+
+    #[track_caller]
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// The totals that `save_totals` read from the display controller's register.
+    pub fn totals(&self, name: &str) -> (u32, u32) {
+        let register =
+            u32::from_str_radix(self.read(name).trim().trim_start_matches("0x"), 16).unwrap();
+        ((register >> 16) + 1, (register & 0xffff) + 1)
+    }
 }

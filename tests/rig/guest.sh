@@ -69,6 +69,12 @@ mark() { echo "$*" >/sys/kernel/tracing/trace_marker; }
 # usage: save_trace FILE   The kernel's events so far.
 save_trace() { cat /sys/kernel/tracing/trace >"$1"; }
 
+# usage: save_totals FILE   The display controller's own H and V totals.
+save_totals() { busybox devmem 0x1f000010 >"$1"; }
+
+# usage: wakeups PID   How often its threads have gone to sleep.
+wakeups() { cat /proc/"$1"/task/*/status | awk '/^voluntary_ctxt/ { sum += $2 } END { print sum }'; }
+
 # usage: state_is STATE
 state_is() { panelctl status --json | grep -q "^  \"state\": \"$1\""; }
 
@@ -76,7 +82,10 @@ state_is() { panelctl status --json | grep -q "^  \"state\": \"$1\""; }
 start_paneld() {
     paneld "$@" 2>>paneld.log &
     paneld=$!
-    eventually panelctl status
+    until panelctl status >/dev/null 2>&1; do
+        kill -0 "$paneld" || fail "paneld has exited"
+        sleep 0.05
+    done
 }
 
 stop_paneld() {

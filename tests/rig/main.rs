@@ -5,11 +5,15 @@
 mod support;
 
 mod boards;
+mod devices;
 mod doctor;
 mod guest;
 mod harness;
 mod import;
+mod lighting;
+mod modes;
 mod package;
 mod systemd;
 mod tcon;
+mod trace;
 mod verify;

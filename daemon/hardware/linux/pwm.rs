@@ -147,7 +147,8 @@ impl Pwm for Channel {
     }
 
     fn stop(&mut self) -> Result {
-        self.apply(0)?;
+        // Zero first, since a disabled pin may stay as it was. Some drivers (pwm-rcar) refuse zero.
+        self.apply(0).or_else(|error| if self.keep_enabled { Err(error) } else { Ok(()) })?;
         self.enable.set(self.keep_enabled.into())
     }
 }

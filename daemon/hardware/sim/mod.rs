@@ -2,6 +2,8 @@
 //! checker can judge the control loop from outside.
 
 mod display;
+#[cfg(test)]
+pub mod heap;
 mod pins;
 mod time;
 

@@ -4,7 +4,7 @@ use super::Controller;
 use crate::hardware::{Lease, LeaseState, Result};
 use crate::mode::{self, Mode};
 use crate::sequence::planner::{self, Goal};
-use crate::sequence::{Change, Signal};
+use crate::sequence::{Change, Signal, Signals};
 use crate::service::{Event, Refusal};
 use crate::units::{Span, Time};
 
@@ -183,6 +183,14 @@ impl Controller {
             }
         } else if !Signal::AUXILIARY.iter().any(|&pin| self.is_high(pin)) {
             self.hardware.display.release();
+        }
+        // The wait for T4 is the time to allocate.
+        let waiting = self.kept_down().is_none() && self.signals.high() == Signals::NONE;
+        if waiting
+            && self.hardware.display.is_master()
+            && self.screen.prepared != Some(self.link.mode)
+        {
+            self.prepare(self.link.mode).unwrap_or_else(|error| self.fail(error));
         }
         if !self.hardware.display.is_master() {
             self.tend_company();

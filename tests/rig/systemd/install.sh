@@ -28,5 +28,19 @@ replaced() {
     [ "$(main_pid)" != "$1" ] && [ "$(systemctl is-active paneld.service)" = active ]
 }
 
+# usage: hardware_thread PID
+hardware_thread() { grep -lx hardware /proc/"$1"/task/*/comm | cut -d/ -f5; }
+
+# usage: hang PID   Freezes its hardware thread, and shows that the others run on.
+hang() {
+    group=/sys/fs/cgroup/system.slice/paneld.service/hung
+    mkdir "$group"
+    echo threaded >"$group/cgroup.type"
+    hardware_thread "$1" >"$group/cgroup.threads"
+    echo 1 >"$group/cgroup.freeze"
+    printf '{"method":"org.varlink.service.GetInfo"}\0' |
+        socat - UNIX-CONNECT:/run/paneld/paneld.sock | grep -qa product
+}
+
 warm systemctl journalctl
 trap '[ $? = 0 ] || journalctl --no-pager -o short-monotonic -n 60 -u paneld.service' EXIT

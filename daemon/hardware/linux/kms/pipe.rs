@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::os::fd::AsFd;
 
 use drm::control::atomic::AtomicModeReq;
 use drm::control::{
@@ -43,9 +42,8 @@ fn missing(what: &str) -> io::Error {
 fn properties(card: &Card, object: impl ResourceHandle) -> io::Result<Properties> {
     let mut found = Properties::new();
     for (&handle, &value) in retry(|| card.get_properties(object))?.iter() {
-        let raw = drm_ffi::mode::get_property(card.as_fd(), handle.into(), None, None)?;
-        let name = raw.name.iter().take_while(|&&c| c != 0).map(|c| c.to_ne_bytes()[0] as char);
-        found.insert(name.collect(), (handle, value));
+        let name = card.get_property(handle)?.name().to_string_lossy().into_owned();
+        found.insert(name, (handle, value));
     }
     Ok(found)
 }

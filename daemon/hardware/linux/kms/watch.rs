@@ -11,11 +11,9 @@ use std::path::PathBuf;
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 
 use super::{Port, clients};
+use crate::export::overlay::REGULATOR_NAME;
 use crate::hardware::Result;
 use crate::hardware::linux::sysfs;
-
-/// The `regulator-name` in our overlays.
-const REGULATOR: &str = "panel-vcc";
 
 pub struct Watch {
     card: PathBuf,
@@ -33,7 +31,7 @@ impl Watch {
         let open = |path: PathBuf| File::open(&path).map_err(|e| sysfs::cannot_open(&path, &e));
         let regulator =
             (sysfs::entries("/sys/class/regulator", "regulator").into_iter()).find(|path| {
-                kernel_vcc && sysfs::read(path.join("name")).as_deref() == Some(REGULATOR)
+                kernel_vcc && sysfs::read(path.join("name")).as_deref() == Some(REGULATOR_NAME)
             });
         let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).ok();
         // A framebuffer console commits from inside the kernel, and opens nothing.

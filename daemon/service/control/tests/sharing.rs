@@ -1,0 +1,143 @@
+use super::*;
+use crate::hardware::Display;
+use crate::mode::Mode;
+use crate::sequence::Signal::*;
+use crate::service::control::Ticket;
+
+/// Lit, with a compositor's picture up.
+fn with_compositor() -> Bench {
+    let mut bench = Bench::lit("V315H3-L02", "rig", "");
+    assert!(bench.board.set_rival(true), "the screen was handed over");
+    bench.board.foreign_commit(bench.board.mode());
+    bench.run_for(ms(100));
+    bench
+}
+
+#[test]
+fn master_is_kept_while_off_with_our_own_vcc_and_when_told_to() {
+    for (board, config) in [("rig-gpio", ""), ("rig", "handover: false")] {
+        assert!(!Bench::lit("V315H3-L02", board, config).board.set_rival(true));
+    }
+    let mut bench = Bench::lit("V315H3-L02", "rig", "");
+    bench.off().unwrap();
+    assert!(!bench.board.set_rival(true));
+}
+
+#[test]
+fn the_backlight_follows_another_programs_blanking_and_the_miss_is_its() {
+    let mut bench = with_compositor();
+    let mode = bench.board.mode();
+    bench.board.foreign_commit(None);
+    bench.run_for(ms(3000));
+    assert_eq!(bench.state(), State::Blanked);
+    bench.board.foreign_commit(mode);
+    bench.run_for(ms(3000));
+    assert_eq!(bench.state(), State::On);
+
+    let report = bench.verdict();
+    assert!(bench.time_of(Blon.down()) - bench.time_of(Lvds.down()) <= ms(21));
+    assert!(matches!(&report.breaches()[..], [only] if only.starts_with("T6")));
+    let [miss] = &bench.misses()[..] else { panic!("{:?}", bench.misses()) };
+    assert_eq!(miss.cause, "a simulated compositor stopped the link");
+}
+
+#[test]
+fn another_programs_illegal_mode_is_warned_of() {
+    let mut bench = with_compositor();
+    let mode = bench.board.mode().unwrap();
+    bench.board.foreign_commit(None);
+    bench.run_for(ms(100));
+    bench.board.foreign_commit(Some(Mode { htotal: 2000, ..mode }));
+    bench.run_for(ms(100));
+    assert!(bench.said("a simulated compositor set") && bench.said("outside the panel's limits"));
+}
+
+#[test]
+fn our_picture_returns_whether_or_not_the_link_went_with_the_compositor() {
+    for link_goes in [true, false] {
+        let mut bench = with_compositor();
+        if link_goes {
+            bench.board.foreign_commit(None);
+        }
+        bench.board.set_rival(false);
+        bench.run_for(ms(2000));
+        assert!(bench.board.scanout().unwrap().unwrap().ours && bench.board.is_high(Blon));
+        assert_eq!(bench.new_edges().is_empty(), !link_goes);
+        assert!(bench.board.set_rival(true), "the screen was handed over again");
+    }
+}
+
+#[test]
+fn off_under_another_master_stops_the_converter_and_finishes_when_it_lets_go() {
+    let mut bench = with_compositor();
+    bench.off().unwrap();
+    let (state, reason) = bench.controller.state();
+    assert!(state == State::Waiting && reason.contains("a simulated compositor"), "{reason}");
+    assert_eq!(bench.new_edges(), [Blon.down(), Pwm.down(), Vbl.down()]);
+
+    let mut done = bench.tell(|panel, reply| panel.off(false, reply));
+    bench.run_for(ms(5000));
+    assert!(done.try_recv().is_err());
+    bench.board.set_rival(false);
+    bench.run_for(ms(300));
+    assert_eq!((done.try_recv(), bench.state()), (Ok(Ok(())), State::Off));
+    bench.assert_kept();
+}
+
+#[test]
+fn the_bus_waits_for_vcc_to_settle_and_keeps_it_up_but_not_the_lamp() {
+    for board in BOARDS {
+        let mut bench = Bench::new("V320HK2-PE1", board, "");
+        let ticket = Ticket::default();
+        bench.ask(|panel, reply| panel.hold_bus(ticket.clone(), reply)).unwrap();
+        bench.new_edges();
+        assert!(bench.time_of(I2cEnable.up()) - bench.time_of(Vcc.up()) >= ms(510));
+
+        bench.on().unwrap();
+        assert!(!bench.board.set_rival(true) && !ticket.is_recalled());
+        let mut off = bench.tell(|panel, reply| panel.off(true, reply));
+        bench.run_for(ms(5000));
+        assert!(bench.board.is_high(Vcc) && !bench.board.is_high(Vbl));
+        assert!(ticket.is_recalled() && off.try_recv().is_err());
+        bench.controller.release_bus(&ticket);
+        bench.run_for(ms(10));
+        assert_eq!((off.try_recv(), bench.board.is_high(Vcc)), (Ok(Ok(())), false));
+        bench.assert_kept();
+    }
+}
+
+#[test]
+fn the_bus_is_refused_while_off_and_while_another_program_could_cut_vcc() {
+    let mut bench = with_compositor();
+    let hold =
+        |bench: &mut Bench| bench.ask(|panel, reply| panel.hold_bus(Ticket::default(), reply));
+    assert!(hold(&mut bench).unwrap_err().0.contains("a simulated compositor"));
+    assert!(!bench.board.is_high(Wp));
+    bench.off().unwrap();
+    assert!(hold(&mut bench).unwrap_err().0.contains("panelctl on"));
+}
+
+#[test]
+fn the_hand_over_waits_for_the_job_that_follows_a_power_up() {
+    let mut bench = Bench::new("V315H3-L02", "rig", "");
+    bench.controller.need_bus_after_power_up(true);
+    let mut on = bench.tell(Controller::on);
+    let ticket = Ticket::default();
+    bench.run_for(ms(1000));
+    bench.ask(|panel, reply| panel.hold_bus(ticket.clone(), reply)).unwrap();
+    assert!(bench.board.is_high(Wp) && on.try_recv().is_err() && !bench.board.set_rival(true));
+    bench.controller.release_bus(&ticket);
+    bench.turn();
+    assert!(!bench.board.is_high(Wp) && on.try_recv().is_ok() && bench.board.set_rival(true));
+}
+
+#[test]
+fn aging_mode_keeps_master_and_ends_before_vcc() {
+    let mut bench = Bench::lit("V320HK2-PE1", "rig", "");
+    bench.ask(|panel, reply| panel.set_aging(true, reply)).unwrap();
+    assert!(bench.board.is_high(Aging) && !bench.board.set_rival(true));
+    bench.off().unwrap();
+    bench.on().unwrap();
+    assert!(!bench.board.is_high(Aging));
+    bench.assert_kept();
+}

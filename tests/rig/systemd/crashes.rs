@@ -1,0 +1,140 @@
+use super::{PANEL, serve};
+use crate::trace::{Trace, assert_kept, broken_rules};
+
+fn survives(board: &str) {
+    let guest = serve(
+        PANEL,
+        board,
+        "",
+        "panelctl brightness 40; panelctl pattern bars
+        mark killed
+        for _ in $(seq 50); do
+            old=$(main_pid); kill -KILL $old; eventually replaced $old
+        done
+        [ $(systemctl show --value --property=NRestarts paneld.service) = 50 ]
+        mark aborted; old=$(main_pid); kill -ABRT $old; eventually replaced $old
+        mark restarted; old=$(main_pid); systemctl restart paneld.service; replaced $old
+        mark hung; old=$(main_pid); hang $old; eventually replaced $old
+        journalctl -u paneld.service | grep -q 'Watchdog timeout'
+        panelctl status --json >status
+        systemctl show --value --property=NFileDescriptorStore paneld.service >stored
+        mark used; panelctl pattern red; panelctl off; panelctl on
+        [ $(grep -c '^framebuffer' /sys/kernel/debug/dri/0/framebuffer) = 1 ]
+        mark stopped; systemctl stop paneld.service
+        exits 1 'is paneld running' panelctl status",
+    );
+    assert_kept(&guest, PANEL, board, &["T3", "T4", "T6", "Toff"]);
+    let trace = Trace::read(&guest, "trace");
+    for part in ["killed", "aborted", "restarted", "hung"] {
+        // Not even a write of the same level. A line that fell on release would be written next.
+        assert_eq!(trace.part(part).0.len(), 1, "{:?}", trace.part(part));
+    }
+    let status = guest.json("status");
+    assert_eq!((&status["state"], &status["brightness"]), (&"on".into(), &40.0.into()));
+    assert!(guest.read("stored").trim().parse::<u32>().unwrap() <= 9);
+    assert!(trace.part("stopped").edges().ends_with("-lvds -sellvds -vcc -vbl"));
+}
+
+#[test]
+fn fifty_kills_an_abort_a_restart_and_the_watchdog_move_no_line_with_the_kernels_vcc() {
+    survives("rig");
+}
+
+#[test]
+fn fifty_kills_an_abort_a_restart_and_the_watchdog_move_no_line_with_our_own_vcc() {
+    survives("rig-gpio");
+}
+
+/// A `pwrite` comes before each edge, so a kill on the nth falls between any two in turn.
+fn killed_at_each_step(board: &str) {
+    let guest = serve(
+        PANEL,
+        board,
+        "",
+        "warm strace
+        for command in on off; do
+            for nth in $(seq 13); do
+                if [ $command = on ]; then panelctl off; sleep 0.6; else panelctl on; fi
+                old=$(main_pid); mark $command-$nth
+                strace -qq -o /dev/null -p $(hardware_thread $old) \\
+                    -e trace=pwrite64 -e inject=pwrite64:signal=KILL:when=$nth & killer=$!
+                sleep 0.1; panelctl $command || true
+                eventually state_is $command
+                kill $killer 2>/dev/null || true; wait $killer || true
+                replaced $old && echo $command-$nth >>kills
+                mark settled
+            done
+        done
+        panelctl status --json >status
+        journalctl -o cat PANELD_EVENT=miss >misses
+        systemctl stop paneld.service",
+    );
+    assert!(guest.read("kills").lines().count() >= 18, "{}", guest.read("kills"));
+    // A gap may spoil a maximum, and must then be owned up to. It can excuse nothing else.
+    for rule in broken_rules(&guest, PANEL, board) {
+        let symbol = match &*rule {
+            "vcc_to_lvds" => "T2",
+            "lvds_to_vcc_off" => "T3",
+            _ => panic!("{rule} is broken"),
+        };
+        let misses = guest.read("misses");
+        assert!(
+            misses.lines().any(|miss| miss.contains(symbol) && miss.contains("not running")),
+            "{misses}"
+        );
+    }
+    let mut high = std::collections::BTreeSet::new();
+    let trace = Trace::read(&guest, "trace");
+    for edge in trace.edges().split(' ') {
+        let _ = if edge.starts_with('+') {
+            high.insert(edge[1..].to_owned())
+        } else {
+            high.remove(&edge[1..])
+        };
+        for (signal, supply) in [
+            ("lvds", "vcc"),
+            ("sellvds", "vcc"),
+            ("wp", "vcc"),
+            ("blon", "lvds"),
+            ("blon", "pwm"),
+            ("pwm", "vbl"),
+        ] {
+            assert!(!high.contains(signal) || high.contains(supply), "{signal} without {supply}");
+        }
+    }
+}
+
+#[test]
+fn a_kill_at_any_step_leaves_no_rail_out_of_order_with_the_kernels_vcc() {
+    killed_at_each_step("rig");
+}
+
+#[test]
+fn a_kill_at_any_step_leaves_no_rail_out_of_order_with_our_own_vcc() {
+    killed_at_each_step("rig-gpio");
+}
+
+#[test]
+fn a_start_that_cannot_proceed_powers_down_through_the_stored_descriptors() {
+    for board in ["rig", "rig-gpio"] {
+        let guest = serve(
+            PANEL,
+            board,
+            "",
+            &format!(
+                "echo 'bogus: 1' >>/etc/paneld/paneld.yaml
+                mark broken; kill -KILL $(main_pid); eventually systemctl is-failed paneld.service
+                journalctl -u paneld.service | grep -q 'unknown key `bogus`'
+                mark mended; configure {PANEL} {board}; systemctl start paneld.service
+                printf 'extends: {board}\\nlines: {{ status: ~ }}' >/etc/paneld/board.yaml
+                configure {PANEL} board.yaml
+                mark rewired; systemctl restart paneld.service; state_is on
+                mark stopped; systemctl stop paneld.service"
+            ),
+        );
+        assert_kept(&guest, PANEL, board, &["T3", "T4", "T6", "Toff"]);
+        let trace = Trace::read(&guest, "trace");
+        assert!(trace.part("broken").edges().ends_with("-lvds -sellvds -vcc -vbl"));
+        assert!(trace.part("rewired").edges().contains("-vbl +vcc"));
+    }
+}
