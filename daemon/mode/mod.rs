@@ -187,15 +187,14 @@ fn switch(
         return Ok(unhindered);
     };
     link(setup, table, rate, stereo, &[reach]).map_err(|_| {
-        let wanted = unhindered.mode.rate();
+        let wanted = rate.unwrap_or(unhindered.mode.rate());
         let remedy = match stereo {
             true => "3D at that rate needs another board".to_owned(),
             false => format!("configure `rate: {wanted}`, make the overlay again and reboot"),
         };
         Unsolvable(format!(
-            "the overlay for {} sets the PLL for a pixel clock of {}, from which no mode within \
+            "the configured overlay sets the PLL for a pixel clock of {}, from which no mode within \
              the {}'s limits gives {wanted}; {remedy}",
-            booted.rate(),
             booted.clock(),
             setup.panel.model
         ))
