@@ -18,7 +18,8 @@ mod vcom;
 mod worker;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, mpsc};
 
 use serde_json::Value;
 
@@ -27,7 +28,7 @@ use super::handle::Handle;
 use super::varlink::{Call, ClientId};
 use crate::hardware::sim;
 use crate::profile::Setup;
-use worker::{Message, Worker};
+use worker::{Message, Shared, Worker};
 
 pub const INTERFACE: &str = "io.paneld.Tcon";
 pub const DESCRIPTION: &str = include_str!("io.paneld.Tcon.varlink");
@@ -49,17 +50,17 @@ pub struct Context {
 /// Every method but `start` is called on the socket's thread, and must return at once.
 pub struct Tcon {
     worker: mpsc::Sender<Message>,
-    status: Arc<Mutex<Value>>,
+    shared: Arc<Shared>,
 }
 
 impl Tcon {
     /// Runs before the control loop's first turn, so `Handle`'s blocking calls would never return.
     pub fn start(context: Context) -> std::io::Result<Self> {
         let (sender, messages) = mpsc::channel();
-        let status = Arc::<Mutex<Value>>::default();
-        let worker = Worker::new(context, status.clone());
+        let shared = Arc::<Shared>::default();
+        let worker = Worker::new(context, shared.clone());
         std::thread::Builder::new().name("tcon".to_owned()).spawn(move || worker.run(&messages))?;
-        Ok(Self { worker: sender, status })
+        Ok(Self { worker: sender, shared })
     }
 
     fn send(&self, message: Message) {
@@ -77,6 +78,7 @@ impl Tcon {
 
     /// VCC has come up. If not by our doing, another program is DRM master.
     pub fn powered_up(&self, ours: bool) {
+        self.shared.fresh_power.store(true, Ordering::SeqCst);
         self.send(Message::PoweredUp { ours });
     }
 
@@ -87,6 +89,6 @@ impl Tcon {
 
     /// The `tcon` part of `status`. `panelctl status` prints each string in its `summary` list.
     pub fn status(&self) -> Value {
-        self.status.lock().map_or(Value::Null, |status| status.clone())
+        self.shared.status.lock().map_or(Value::Null, |status| status.clone())
     }
 }

@@ -22,11 +22,11 @@ impl Tuning {
     pub fn begin(
         client: ClientId,
         panel: &Handle,
+        mut hold: BusHold,
         bus: &mut dyn Bus,
         vcom: &Vcom,
         pattern: Pattern,
     ) -> Result<(Self, State)> {
-        let mut hold = panel.hold_bus()?;
         let link = &mut Link { bus, hold: &mut hold };
         let (record, state) = (vcom.open(link)?, vcom.state(link)?);
         let old_picture = panel.pattern().unwrap_or(Pattern::BLACK);

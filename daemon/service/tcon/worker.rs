@@ -1,5 +1,6 @@
 //! The thread that serves the T-CON's calls, one at a time.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -44,6 +45,14 @@ impl Hold for BusHold {
     }
 }
 
+/// What the socket's thread reads and writes without waiting for the worker.
+#[derive(Default)]
+pub struct Shared {
+    pub status: Mutex<Value>,
+    /// The chips have been powered up since we last had the bus.
+    pub fresh_power: AtomicBool,
+}
+
 pub struct Worker {
     panel: Handle,
     fitted: Fitted,
@@ -52,12 +61,12 @@ pub struct Worker {
     vcom_trouble: Option<String>,
     /// There is work on the bus after each power-up.
     follows_power: bool,
-    status: Arc<Mutex<Value>>,
+    shared: Arc<Shared>,
     warned: Vec<String>,
 }
 
 impl Worker {
-    pub fn new(context: Context, status: Arc<Mutex<Value>>) -> Self {
+    pub fn new(context: Context, shared: Arc<Shared>) -> Self {
         let Context { setup, panel, state_dir, simulated } = context;
         // Clients are told where backups are, and have another working directory.
         let folder = Folder(std::path::absolute(&state_dir).unwrap_or(state_dir));
@@ -67,7 +76,7 @@ impl Worker {
             tuning: None,
             vcom_trouble: None,
             follows_power: false,
-            status,
+            shared,
             warned: Vec::new(),
         };
         worker.publish();
@@ -99,12 +108,7 @@ impl Worker {
                 call.finish(answer);
             }
             Message::Disconnected(client) => self.abandon_tuning_if(|t| t.client == client),
-            Message::PoweredUp { ours } if self.follows_power => {
-                self.abandon_tuning_if(|_| true);
-                self.vcom_trouble = self.after_power_up(ours).err().map(|refusal| refusal.0);
-                self.publish();
-            }
-            Message::PoweredUp { .. } => {}
+            Message::PoweredUp { ours } => self.follow_power_up(ours),
             Message::Reconfigure(setup) => {
                 self.abandon_tuning_if(|_| true);
                 self.fitted.reconfigure(setup);
@@ -157,8 +161,8 @@ impl Worker {
     }
 
     fn scan(&mut self) -> Result<Scan> {
-        let bus = self.fitted.port.bus()?;
-        Ok(Scan { found: Link { bus, hold: &mut self.panel.hold_bus()? }.scan()? })
+        let hold = &mut self.hold()?;
+        Ok(Scan { found: Link { bus: self.fitted.port.bus()?, hold }.scan()? })
     }
 
     fn eeprom_info(&self) -> Result<EepromInfo> {
@@ -171,9 +175,11 @@ impl Worker {
         call: &Call,
         job: impl FnOnce(&Eeprom, &mut Pages) -> Result<T>,
     ) -> Result<T> {
+        self.eeprom_info()?;
+        let hold = &mut self.hold()?;
         let eeprom = self.fitted.eeprom.as_ref().map_err(Refusal::clone)?;
         let (has_wp, bus) = (self.fitted.port.has_wp(), self.fitted.port.bus()?);
-        let link = &mut Link { bus, hold: &mut self.panel.hold_bus()? };
+        let link = &mut Link { bus, hold };
         let mut last = None;
         let report = &mut |progress: Progress| {
             let step = Some((progress.stage, progress.done * 50 / progress.total));
@@ -186,10 +192,11 @@ impl Worker {
 
     fn with_vcom<T>(&mut self, job: impl FnOnce(&mut Vcom, &mut Link) -> Result<T>) -> Result<T> {
         let (vcom, bus) = self.fitted.vcom_and_bus()?;
-        match &mut self.tuning {
-            Some(tuning) => job(vcom, &mut Link { bus, hold: &mut tuning.hold }),
-            None => job(vcom, &mut Link { bus, hold: &mut self.panel.hold_bus()? }),
+        if let Some(tuning) = &mut self.tuning {
+            return job(vcom, &mut Link { bus, hold: &mut tuning.hold });
         }
+        let (mut hold, (vcom, bus)) = (self.hold()?, self.fitted.vcom_and_bus()?);
+        job(vcom, &mut Link { bus, hold: &mut hold })
     }
 
     /// For a job whose success leaves the chip and the record in agreement.
@@ -200,25 +207,42 @@ impl Worker {
         self.with_vcom(job).map(plain).inspect(|_| self.vcom_trouble = None)
     }
 
-    fn after_power_up(&mut self, ours: bool) -> Result {
-        let (vcom, bus) = self.fitted.vcom_and_bus()?;
-        let cause = match self.panel.hold_bus() {
-            Ok(mut hold) => return vcom.after_power_up(&mut Link { bus, hold: &mut hold }),
-            Err(cause) => cause,
-        };
-        let undone = vcom.record()?.and_then(|r| r.chosen.filter(|&chosen| chosen != r.stored));
+    /// Takes the bus, and first does whatever a power-up has left to do: a call that was made
+    /// while the panel was starting is served before the news of that start.
+    fn hold(&mut self) -> Result<BusHold> {
+        self.fitted.port.bus()?;
+        let mut hold = self.panel.hold_bus()?;
+        if self.shared.fresh_power.swap(false, Ordering::SeqCst) && self.follows_power {
+            let (vcom, bus) = self.fitted.vcom_and_bus()?;
+            let applied = vcom.after_power_up(&mut Link { bus, hold: &mut hold });
+            self.vcom_trouble = applied.err().map(|refusal| refusal.0);
+            self.publish();
+        }
+        Ok(hold)
+    }
+
+    fn follow_power_up(&mut self, ours: bool) {
+        if !self.shared.fresh_power.load(Ordering::SeqCst) || !self.follows_power {
+            return;
+        }
+        self.abandon_tuning_if(|_| true);
+        let Err(cause) = self.hold() else { return };
+        let record = self.fitted.vcom.as_ref().ok().and_then(|vcom| vcom.record().ok()?);
+        let undone = record.and_then(|r| r.chosen.filter(|&chosen| chosen != r.stored));
         let whose = if ours { "a" } else { "another program's" };
-        undone.map_or(Ok(()), |code| {
-            Err(Refusal(format!(
+        self.vcom_trouble = undone.map(|code| {
+            format!(
                 "{whose} power cycle has undone Vcom {code} ({cause}); `panelctl vcom commit` \
                  would make it last"
-            )))
-        })
+            )
+        });
+        self.publish();
     }
 
     fn begin_tuning(&mut self, client: ClientId, pattern: Pattern) -> Result<State> {
-        let (vcom, bus) = self.fitted.vcom_and_bus()?;
-        let (tuning, state) = Tuning::begin(client, &self.panel, bus, vcom, pattern)?;
+        self.fitted.vcom_and_bus()?;
+        let (hold, (vcom, bus)) = (self.hold()?, self.fitted.vcom_and_bus()?);
+        let (tuning, state) = Tuning::begin(client, &self.panel, hold, bus, vcom, pattern)?;
         self.tuning = Some(tuning);
         Ok(state)
     }
@@ -255,7 +279,7 @@ impl Worker {
         {
             self.panel.need_bus_after_power_up(report.follows_power);
         }
-        if let Ok(mut status) = self.status.lock() {
+        if let Ok(mut status) = self.shared.status.lock() {
             *status = plain(&report);
         }
         self.warned = report.warnings;
