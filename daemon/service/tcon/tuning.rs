@@ -15,7 +15,7 @@ pub struct Tuning {
     panel: Handle,
     record: Record,
     old_code: u16,
-    old_picture: Pattern,
+    pub old_picture: Pattern,
 }
 
 impl Tuning {
@@ -57,7 +57,7 @@ impl Tuning {
 
 impl Drop for Tuning {
     fn drop(&mut self) {
-        // Both are refused only if the panel is going down, and then neither can be seen.
+        // The picture is refused while the panel goes down; the worker sees to it later.
         let _ = self.panel.hold_full_duty(false);
         let _ = self.panel.show_pattern(self.old_picture);
     }

@@ -57,6 +57,8 @@ pub struct Worker {
     panel: Handle,
     fitted: Fitted,
     tuning: Option<Tuning>,
+    /// The picture from before a tuning that a power-down ended.
+    owed_picture: Option<Pattern>,
     /// Why the chip may not hold the chosen code.
     vcom_trouble: Option<String>,
     /// There is work on the bus after each power-up.
@@ -74,6 +76,7 @@ impl Worker {
             panel,
             fitted: Fitted::new(setup, folder, simulated),
             tuning: None,
+            owed_picture: None,
             vcom_trouble: None,
             follows_power: false,
             shared,
@@ -222,6 +225,10 @@ impl Worker {
     }
 
     fn follow_power_up(&mut self, ours: bool) {
+        if let Some(picture) = self.owed_picture.take().filter(|_| ours) {
+            // Refused only if another program has the screen, and then ours is not on it.
+            let _ = self.panel.show_pattern(picture);
+        }
         if !self.shared.fresh_power.load(Ordering::SeqCst) || !self.follows_power {
             return;
         }
@@ -255,9 +262,10 @@ impl Worker {
     fn end_tuning(&mut self, keep: Option<u16>) -> Result<State> {
         let tuning = self.tuning.take().ok_or_else(not_tuning)?;
         let (vcom, bus) = self.fitted.vcom_and_bus()?;
-        let state = tuning.end(bus, vcom, keep)?;
-        self.vcom_trouble.take_if(|_| keep.is_some());
-        Ok(state)
+        let (picture, ended) = (Some(tuning.old_picture), tuning.end(bus, vcom, keep));
+        self.owed_picture = picture.filter(|_| self.panel.pattern() != picture);
+        self.vcom_trouble.take_if(|_| keep.is_some() && ended.is_ok());
+        ended
     }
 
     fn abandon_tuning_if(&mut self, over: impl FnOnce(&Tuning) -> bool) {
