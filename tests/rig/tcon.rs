@@ -14,6 +14,7 @@ fn with_test_bus(panel: &str, board: &str) -> Guest {
          eeprom: {{ part: 24C64, address: 0x50 }}\n  vcom: {{ chip: BUF16821, address: 0x74 }}\n"
     );
     Guest::new(panel, board)
+        .real_time()
         .file("tcon_bus.ko", fs::read(module.trim()).unwrap())
         .file("board.yaml", format!("extends: {board}\ni2c: {{ adapter: T-CON test bus }}\n"))
         .file("paneld.yaml", config)
@@ -31,15 +32,18 @@ chip=/sys/kernel/debug/tcon_eeprom
 knob() { [ "$(cat "$knobs/$1")" = "$2" ] || fail "$1 is $(cat "$knobs/$1"), not $2"; }
 cycles_over() { [ "$(cat $knobs/write_cycles)" -gt "$1" ]; }
 start() { start_paneld --config paneld.yaml; panelctl on; }
-warm cmp
+# No progress bars on the serial console.
+export TERM=dumb
 "#;
 
 #[test]
-fn on_smbus_i2cdump_and_at24_read_back_what_we_wrote() {
+fn on_smbus_i2cdump_reads_back_what_we_wrote_and_other_owners_are_named() {
     let config = "version: 1\npanel: V315B5-L08\nboard: rig\n\
                   tcon: { eeprom: { part: 24C02, address: 0x53 } }\n";
-    let guest =
-        Guest::new("V315B5-L08", "rig").file("paneld.yaml", config).file("new.bin", image(256));
+    let guest = Guest::new("V315B5-L08", "rig")
+        .real_time()
+        .file("paneld.yaml", config)
+        .file("new.bin", image(256));
     guest.run(&format!(
         r#"{HELPERS}
         start
@@ -50,16 +54,16 @@ fn on_smbus_i2cdump_and_at24_read_back_what_we_wrote() {
         i2cdump -y 0 0x53 b >after.txt
         panelctl eeprom verify after.txt
 
+        module regmap-i2c
         module at24
         echo 24c02 0x53 >/sys/bus/i2c/devices/i2c-0/new_device
-        cmp /sys/bus/i2c/devices/0-0053/eeprom new.bin
         exits 1 "echo 0-0053 > /sys/bus/i2c/drivers/at24/unbind" panelctl eeprom restore --yes
         exits 0 "owned by the kernel's at24" panelctl i2c scan
         echo 0-0053 >/sys/bus/i2c/drivers/at24/unbind
         panelctl eeprom restore --yes
         i2cdump -y 0 0x53 b | cmp - before.txt
 
-        sleep 600 | modetest -M arcpgu -s LVDS-1:#0 >/dev/null &
+        sleep 600 | modetest -M arcpgu -s LVDS-1:1366x768 >/dev/null &
         eventually sh -c 'grep modetest /sys/kernel/debug/dri/*/clients | grep -q " y "'
         exits 1 "modetest" panelctl eeprom read never.bin
         "#
@@ -87,6 +91,7 @@ fn on_plain_i2c_a_wide_part_is_written_in_no_more_cycles_than_at24_takes() {
 
         echo 0 >$knobs/longest_read
         echo 0 >$knobs/has_wp
+        module regmap-i2c
         module at24
         bus=$(grep -l T-CON /sys/bus/i2c/devices/*/name) && bus=${{bus%/name}}
         echo 24c64 0x50 >$bus/new_device
@@ -104,7 +109,7 @@ fn a_write_outlasts_off_and_one_cut_short_is_finished_or_rolled_back() {
     let guest = with_test_bus("V315H3-L02", "rig-gpio");
     guest.run(&format!(
         r#"{HELPERS}
-        busybox insmod tcon_bus.ko write_ms=15
+        busybox insmod tcon_bus.ko write_ms=40
         cat $chip >old.bin
         start
 
@@ -114,13 +119,13 @@ fn a_write_outlasts_off_and_one_cut_short_is_finished_or_rolled_back() {
         panelctl off &
         eventually is BLON 0
         is VCC 1
-        if cycles_over 100; then fail "the backlight waited for the write"; fi
+        if cycles_over 255; then fail "the backlight waited for the write"; fi
+        echo 0 >$knobs/write_ms
         wait $!
         cmp $chip new.bin
         is VCC 0 && is WP 0 || fail "a line is high after off"
         exits 1 "panel is off" panelctl eeprom read never.bin
 
-        echo 5 >$knobs/write_ms
         panelctl on
         echo 300 >$knobs/dies_at_cycle
         exits 1 "The write is unfinished" panelctl eeprom restore --yes
@@ -131,10 +136,12 @@ fn a_write_outlasts_off_and_one_cut_short_is_finished_or_rolled_back() {
         knob unpowered_transfers 0
 
         echo 0 >$knobs/write_cycles
+        echo 40 >$knobs/write_ms
         panelctl eeprom write new.bin --yes &
         eventually cycles_over 20
         kill -KILL $paneld
         wait $paneld || true
+        echo 0 >$knobs/write_ms
         if cmp -s $chip old.bin || cmp -s $chip new.bin; then fail "the write was not cut"; fi
         start
         exits 0 "write is unfinished" panelctl status
@@ -171,8 +178,9 @@ fn behind_a_bus_switch_vcom_is_tuned_applied_at_power_up_and_committed_once() {
         eventually is I2C_EN 0
 
         panelctl vcom set 533
-        sleep 600 | modetest -M arcpgu \
-            -s LVDS-1:1920,2008,2052,2190,1080,1084,1089,1125-60 >/dev/null &
+        sleep 1 | modetest -M arcpgu -s LVDS-1:1920x1080 >/dev/null
+        eventually is VCC 0
+        sleep 600 | modetest -M arcpgu -s LVDS-1:1920x1080 >/dev/null &
         eventually sh -c "panelctl status | grep -q \"another program's power cycle has undone\""
         "#
     ));

@@ -21,7 +21,6 @@ const FUNC_READ_BYTE_DATA: c_ulong = 0x8_0000;
 const FUNC_WRITE_BYTE_DATA: c_ulong = 0x10_0000;
 const FUNC_READ_WORD_DATA: c_ulong = 0x20_0000;
 const FUNC_WRITE_WORD_DATA: c_ulong = 0x40_0000;
-const FUNC_READ_I2C_BLOCK: c_ulong = 0x400_0000;
 const FUNC_WRITE_I2C_BLOCK: c_ulong = 0x800_0000;
 /// `i2cdev` would cut a longer block short without a word.
 const BLOCK_BYTES: usize = 32;
@@ -74,7 +73,8 @@ impl LinuxBus {
         if done as usize == messages.len() { Ok(()) } else { Err(Error::Nack) }
     }
 
-    /// The SMBus command that puts the same bytes on the wire.
+    /// The SMBus command that puts the same bytes on the wire. Block reads are left out: they
+    /// would save under a second, and i2c-i801 under QEMU gets their last byte wrong.
     fn smbus(&mut self, write: &[u8], read: &mut [u8]) -> Result<(), Error> {
         match (write, read.len()) {
             ([], 1) if self.has(FUNC_READ_BYTE) => read[0] = self.device.smbus_read_byte()?,
@@ -84,13 +84,6 @@ impl LinuxBus {
             }
             (&[register], 2) if self.has(FUNC_READ_WORD_DATA) => {
                 read.copy_from_slice(&self.device.smbus_read_word_data(register)?.to_le_bytes());
-            }
-            (&[register], 1..=BLOCK_BYTES) if self.has(FUNC_READ_I2C_BLOCK) => {
-                let block = self.device.smbus_read_i2c_block_data(register, read.len() as u8)?;
-                if block.len() != read.len() {
-                    return Err(Error::Unsupported);
-                }
-                read.copy_from_slice(&block);
             }
             (&[register, byte], 0) if self.has(FUNC_WRITE_BYTE_DATA) => {
                 self.device.smbus_write_byte_data(register, byte)?;
