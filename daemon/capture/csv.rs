@@ -39,6 +39,7 @@ struct Table<'a> {
     /// The column of each of the samples' channels.
     columns: Vec<usize>,
     rows: u64,
+    last_row: String,
 }
 
 pub fn read(
@@ -108,7 +109,7 @@ impl Preamble {
         let (columns, channels) = map::resolve(&names, &options.map)?.into_iter().unzip();
         let clock = clock(&names, &first, rate, !self.listed.is_empty())?;
         let samples = Samples::new(judge, channels, rate, options.min_gap);
-        Ok(Table { samples, delimiter, clock, columns, rows: 0 })
+        Ok(Table { samples, delimiter, clock, columns, rows: 0, last_row: String::new() })
     }
 
     /// Columns that nothing names are called by their number, from 1.
@@ -178,10 +179,22 @@ fn time_unit(heading: &str) -> Option<i64> {
 
 impl Table<'_> {
     fn row(&mut self, line: &str) -> Result<(), String> {
+        // Where rows have no times, nearly every one repeats the last.
+        if let Clock::Count { index: None, rate } = self.clock {
+            if line == self.last_row {
+                return self.advance(counted(self.rows as i64, rate));
+            }
+            line.clone_into(&mut self.last_row);
+        }
         if line.contains('"') {
             return self.take(cells(line, self.delimiter).iter().map(String::as_str));
         }
         self.take(line.split(char::from(self.delimiter)))
+    }
+
+    fn advance(&mut self, ns: i64) -> Result<(), String> {
+        self.rows += 1;
+        self.samples.advance(Time(ns))
     }
 
     fn take<'c>(&mut self, cells: impl Iterator<Item = &'c str>) -> Result<(), String> {
@@ -205,11 +218,10 @@ impl Table<'_> {
                     let message = "the samples' times are all 0; export without the time column";
                     return Err(message.to_owned());
                 }
-                (count as f64 * 1e9 / rate.hz()).round() as i64
+                counted(count, rate)
             }
         };
-        self.rows += 1;
-        self.samples.advance(Time(now))?;
+        self.advance(now)?;
         for (channel, &column) in self.columns.iter().enumerate() {
             let text = cell(column)?;
             let high = level(text).ok_or_else(|| {
@@ -219,6 +231,11 @@ impl Table<'_> {
         }
         Ok(())
     }
+}
+
+/// The time of a count, in nanoseconds.
+fn counted(count: i64, rate: Frequency) -> i64 {
+    (count as f64 * 1e9 / rate.hz()).round() as i64
 }
 
 fn level(cell: &str) -> Option<bool> {
