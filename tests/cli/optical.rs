@@ -5,6 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
+use crate::daemon::Daemon;
 use crate::support::{PANELCTL, Run, Scratch, panelctl, run};
 
 /// A V320BK1-LS5 inside every limit.
@@ -156,4 +157,21 @@ fn a_meter_is_told_each_pattern_and_point() {
         (17, Some("crosstalk-black right 0.875 0.5"))
     );
     typed("", &["--meter", "exit 3", "--settle", "0 ms"]).exits(1, &["white at centre", "failed"]);
+}
+
+#[test]
+fn the_daemon_shows_each_pattern_before_it_is_read() {
+    let scratch = Scratch::new();
+    let daemon = Daemon::simulate(&scratch, &["--panel", "V315H3-L02"]);
+    daemon.ctl(&["on"]).ok();
+    let meter = format!(
+        "'{PANELCTL}' --socket '{}' status --json | grep -q \"\\\"pattern\\\": \\\"$PANELD_PATTERN\\\"\" && \
+         case $PANELD_PATTERN in black) echo 0.1 ;; *) echo 500 ;; esac",
+        daemon.socket
+    );
+    let optical = ["optical", "V315H3-L02", "--meter", &meter, "--settle", "0 ms"];
+    daemon.ctl(&optical).exits(0, &["[17/17] crosstalk-white at right"]);
+    daemon.stop();
+    let socket = ["--socket", &scratch.path("socket")];
+    assert_ne!(panelctl(&[&optical[..], &socket].concat()).code, Some(0));
 }
