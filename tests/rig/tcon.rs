@@ -50,7 +50,7 @@ fn on_smbus_i2cdump_reads_back_what_we_wrote_and_other_owners_are_named() {
         exits 0 0x57 panelctl i2c scan
         i2cdump -y 0 0x53 b >before.txt
         exits 0 "32 write cycles" panelctl eeprom write new.bin --yes
-        is WP 1
+        exits 1 "vcom: {{ chip: BUF16821, address: 0x74 }}" panelctl vcom get
         i2cdump -y 0 0x53 b >after.txt
         panelctl eeprom verify after.txt
 
@@ -139,6 +139,10 @@ fn a_write_outlasts_off_and_one_cut_short_is_finished_or_rolled_back() {
         echo 40 >$knobs/write_ms
         panelctl eeprom write new.bin --yes &
         eventually cycles_over 20
+        pull STATUS up
+        eventually is BLON 0
+        is VCC 1
+        pull STATUS down
         kill -KILL $paneld
         wait $paneld || true
         echo 0 >$knobs/write_ms
