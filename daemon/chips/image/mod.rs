@@ -50,7 +50,7 @@ pub fn decode(
     part: EepromPart,
     fill: Option<u8>,
 ) -> Result<Vec<u8>, String> {
-    let text = text::decode(file);
+    let text = without_colours(&text::decode(file));
     let plain = text.chars().filter(|c| c.is_ascii_graphic() || c.is_whitespace()).count();
     let is_text = plain * 10 > text.chars().count() * 8;
     let image = if is_text && text.lines().any(intel::is_record) {
@@ -65,6 +65,14 @@ pub fn decode(
         file.to_vec()
     };
     check_size(image.len(), part).map(|()| image)
+}
+
+/// A terminal's log keeps its escape sequences, each of which ends at a letter.
+fn without_colours(text: &str) -> String {
+    let mut parts = text.split("\x1b[");
+    let start = parts.next().unwrap_or_default();
+    let rest = parts.map(|part| part.split_once(char::is_alphabetic).map_or("", |(_, rest)| rest));
+    std::iter::once(start).chain(rest).collect()
 }
 
 pub fn check_size(size: usize, part: EepromPart) -> Result<(), String> {

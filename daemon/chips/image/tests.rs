@@ -49,6 +49,7 @@ fn text_survives_the_ways_people_save_it() {
             windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             windows.into_bytes(),
             text.to_lowercase().into_bytes(),
+            text.replace('\n', "\x1b[0m\n\x1b[1;32m").into_bytes(),
             text.to_uppercase().replace(' ', "\t").into_bytes(),
             [b"T-CON f\xfcr Ger\xe4t 3\n\n", text.as_bytes(), b"\n; the end"].concat(),
         ];

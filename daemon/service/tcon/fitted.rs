@@ -21,17 +21,15 @@ const SIMULATED: Tcon = Tcon {
     }),
 };
 
-const NO_EEPROM: &str = "no EEPROM is configured, and paneld never guesses one. Read the chip's \
-marking, find its address with `panelctl i2c scan`, and add them to the configuration, as in:
-
-tcon:
-  eeprom: { part: 24C64, address: 0x50 }";
-
-const NO_VCOM: &str = "no Vcom chip is configured, and paneld never guesses one. Read the chip's \
-marking, find its address with `panelctl i2c scan`, and add them to the configuration, as in:
-
-tcon:
-  vcom: { chip: BUF16821, address: 0x74 }";
+fn unconfigured(what: &str, example: &str, known: &[impl ToString]) -> Refusal {
+    let known: Vec<_> = known.iter().map(ToString::to_string).collect();
+    Refusal(format!(
+        "no {what} is configured, and paneld never guesses one. Read the chip's marking, find \
+         its address with `panelctl i2c scan`, and add your own to the configuration, as in:\n\n\
+         tcon:\n  {example}\n\nSupported: {}",
+        known.join(", ")
+    ))
+}
 
 pub struct Fitted {
     pub eeprom: Result<Eeprom>,
@@ -54,8 +52,12 @@ impl Fitted {
         let (named, usual) = (&setup.config.tcon, simulated.as_ref().map(|_| SIMULATED));
         let usual = usual.unwrap_or_default();
         let chips = Tcon { eeprom: named.eeprom.or(usual.eeprom), vcom: named.vcom.or(usual.vcom) };
-        let eeprom = check_panel(&setup).and(chips.eeprom.ok_or_else(|| refusal(NO_EEPROM)));
-        let vcom = check_panel(&setup).and(chips.vcom.ok_or_else(|| refusal(NO_VCOM)));
+        let eeprom = check_panel(&setup).and(chips.eeprom.ok_or_else(|| {
+            unconfigured("EEPROM", "eeprom: { part: 24C64, address: 0x50 }", EepromPart::ALL)
+        }));
+        let vcom = check_panel(&setup).and(chips.vcom.ok_or_else(|| {
+            unconfigured("Vcom chip", "vcom: { chip: BUF16821, address: 0x74 }", VcomChip::ALL)
+        }));
         Self {
             eeprom: eeprom.map(|chip| Eeprom { chip, folder: folder.clone() }),
             vcom: vcom.map(|chip| Vcom::new(chip, folder.clone())),
