@@ -10,11 +10,12 @@ export DPKG_ADMINDIR=/run/dpkg
 # usage: install_package REVISION
 install_package() { dpkg --install paneld-"$1".deb; }
 
-# usage: moves_nothing COMMAND...   The kernel sees no line, PWM or transmitter change meanwhile.
+# Every write to a line, the PWM or the transmitter so far.
+writes() { sed '/^#/d; / get [01]$/d' /sys/kernel/tracing/trace; }
+
+# usage: moves_nothing COMMAND...
 moves_nothing() {
-    save_trace before
+    writes >before
     "$@"
-    save_trace after
-    grep -v '^#' before >before.events || true
-    grep -v '^#' after | diff before.events - || fail "$* reached the hardware"
+    writes | diff before - || fail "$* reached the hardware"
 }
