@@ -54,7 +54,8 @@ impl Trace {
                 Some((name, true)) if high.insert(name) => format!("+{name}"),
                 Some((name, false)) if high.remove(name) => format!("-{name}"),
                 Some((name, _)) => format!("={name}"),
-                None if event == "tracing_mark_write" => text.to_owned(),
+                // A mark shows the address of its writer, as the kernel has no symbols.
+                None if event.starts_with("0x") => text.to_owned(),
                 None if event.starts_with("drm_") => event.to_owned(),
                 None => continue,
             };
