@@ -20,3 +20,6 @@ mod text;
 mod units;
 
 pub use cli::{panelctl, paneld};
+/// For the benchmark of drawing, and nobody else.
+#[doc(hidden)]
+pub use patterns::{Eye, Layout, Pattern};

@@ -69,13 +69,13 @@ fn our_own_vcd_is_read_back_and_passes_with_pwm_unchecked() {
 fn a_diagram_keeps_text_as_text_and_reddens_only_breaches() {
     let rules = Rules::new(&setup("V320BK1-LS5"));
     let mut edges = start_and_switch();
-    let good = svg::diagram("<script>&", &rules, &edges, Time(2_000_000_000));
+    let good = svg::Diagram::new("<script>&", &rules, &edges, Time(2_000_000_000)).render();
     assert!(good.contains("&lt;script&gt;&amp;") && !good.contains("<script>"));
     assert!(
         good.contains("T5: 500 ms") && good.contains("T11*: 500 ms") && !good.contains("#cf222e")
     );
     edges[5] = Blon.up().at(Time(500_000_000));
-    let bad = svg::diagram("", &rules, &edges, Time(2_000_000_000));
+    let bad = svg::Diagram::new("", &rules, &edges, Time(2_000_000_000)).render();
     assert!(bad.lines().any(|line| line.contains("T5: 490 ms") && line.contains("#cf222e")));
 }
 
@@ -178,7 +178,7 @@ fn any_edges_get_the_same_verdicts_from_a_vcd_as_from_the_checker() {
         let end = Time::ZERO + Span::from_ms(now + 100);
         let found = read(vcd::write("", rules.signals, &edges, end), &setup).unwrap();
         prop_assert_eq!(found.breaches(), check(&rules, edges.clone(), end).breaches());
-        let drawing = svg::diagram("", &rules, &edges, end);
+        let drawing = svg::Diagram::new("", &rules, &edges, end).render();
         prop_assert!(!drawing.contains("NaN") && !drawing.contains("inf"));
     });
 }

@@ -45,7 +45,8 @@ pub fn run(args: Args, context: &Context) -> Result {
     }
     if let Some(path) = &args.svg {
         let title = format!("{model}: on, dim, off and on again (simulated)");
-        save(path, svg::diagram(&title, &rules, &run.edges, run.end))?;
+        let diagram = svg::Diagram::new(&title, &rules, &run.edges, run.end);
+        save(path, svg::Diagram { duties: &run.duties, ..diagram }.render())?;
     }
 
     let to_light = first_rail_to_light(&rules, &run.edges);

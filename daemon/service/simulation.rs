@@ -66,6 +66,8 @@ pub struct Rehearsal {
     pub edges: Vec<Edge>,
     /// The commands, and when each was given.
     pub commands: Vec<(Time, String)>,
+    /// Each duty that the PWM was given.
+    pub duties: Vec<(Time, Percent)>,
     pub end: Time,
 }
 
@@ -77,10 +79,14 @@ pub fn rehearse(setup: Arc<Setup>) -> Result<Rehearsal, Refusal> {
     let mut simulation = Simulation::new(setup)?;
     let mut commands = vec![(Time::ZERO, "on".to_owned())];
     simulation.ask(Controller::on)?;
+    let duty =
+        |simulation: &Simulation| Percent(simulation.controller.brightness().1.unwrap_or_default());
+    let mut duties = vec![(Time::ZERO, duty(&simulation))];
     simulation.run_for(DWELL);
     if dims {
         simulation.ask(|panel, reply| panel.set_brightness(Brightness::To(DIMMED), None, reply))?;
-        let duty = Percent(simulation.controller.brightness().1.unwrap_or_default());
+        let duty = duty(&simulation);
+        duties.push((simulation.time.now(), duty));
         commands.push((simulation.time.now(), format!("brightness {DIMMED}: duty {duty:.1}")));
         simulation.run_for(DWELL);
     }
@@ -89,5 +95,10 @@ pub fn rehearse(setup: Arc<Setup>) -> Result<Rehearsal, Refusal> {
     commands.push((simulation.time.now(), "on".to_owned()));
     simulation.ask(Controller::on)?;
     simulation.run_for(DWELL);
-    Ok(Rehearsal { edges: simulation.board.take_edges(), commands, end: simulation.time.now() })
+    Ok(Rehearsal {
+        edges: simulation.board.take_edges(),
+        commands,
+        duties,
+        end: simulation.time.now(),
+    })
 }

@@ -21,11 +21,6 @@ const LEAST_WIDTH: f64 = 820.0;
 const TOP: f64 = 52.0;
 const ROW_GAP: f64 = 12.0;
 
-/// Draws `edges`, which start with every signal low and are watched until `end`.
-pub fn diagram(title: &str, rules: &Rules, edges: &[Edge], end: Time) -> String {
-    Diagram::new(title, rules, edges, end).render()
-}
-
 pub struct Diagram<'a> {
     pub title: &'a str,
     pub rules: &'a Rules,

@@ -35,15 +35,10 @@ pub struct Fate {
     /// The time on each side of the edge.
     pub before: Span,
     pub after: Span,
-    pub failure: Option<Failure>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Failure {
-    /// The call does nothing.
-    Refused,
-    /// The call takes effect and reports an error all the same.
-    Botched,
+    /// The call reports an error.
+    pub fails: bool,
+    /// A call that fails takes effect all the same.
+    pub botched: bool,
 }
 
 /// Decides each call's fate from the signal that it touches.
@@ -65,7 +60,7 @@ struct Inner {
 /// About what an ARM board takes: a register write for a pin, more for a modeset.
 fn usual_fate(signal: Signal) -> Fate {
     let half = Span::from_us(if signal == Signal::Lvds { 500 } else { 10 });
-    Fate { before: half, after: half, failure: None }
+    Fate { before: half, after: half, ..Fate::default() }
 }
 
 impl Board {
@@ -130,13 +125,13 @@ impl Board {
     fn call(&self, signal: Signal, effect: impl FnOnce()) -> Result {
         let fate = (self.inner().fates)(signal);
         self.time.pass(fate.before);
-        if fate.failure != Some(Failure::Refused) {
+        if !fate.fails || fate.botched {
             effect();
         }
         self.time.pass(fate.after);
-        match fate.failure {
-            Some(_) => Err(Error(format!("the simulated {signal} failed"))),
-            None => Ok(()),
+        match fate.fails {
+            true => Err(Error(format!("the simulated {signal} failed"))),
+            false => Ok(()),
         }
     }
 

@@ -170,6 +170,7 @@ impl Display for Kms {
     }
 
     fn prepare(&mut self, mode: &Mode) -> Result {
+        self.pipe.probe(self.master()?).map_err(|error| failed(&self.port, "probe", &error))?;
         let frame = self.frames.id(Eye::Left)?;
         self.pipe.show(self.master()?, mode, frame, true).map_err(|error| {
             let Error(cause) = failed(&self.port, &format!("set {mode} on"), &error);

@@ -88,6 +88,12 @@ impl Pipe {
         self.atomic.is_some()
     }
 
+    /// The panel's driver states its bit mapping only when a master probes the connector. Without
+    /// that the transmitter falls back to VESA, and says so only in the kernel's log.
+    pub fn probe(&self, master: &Card) -> io::Result<()> {
+        retry(|| master.get_connector(self.connector, true)).map(drop)
+    }
+
     /// Whether the connector is still fed by our CRTC, or by none.
     pub fn is_current(&self, card: &Card) -> bool {
         let encoder =

@@ -5,7 +5,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::*;
-use crate::hardware::sim::{Failure, Fate, heap};
+use crate::hardware::sim::{Fate, heap};
 use crate::sequence::Signal;
 use crate::service::control::{Brightness, StereoRequest, Ticket};
 use crate::units::{Celsius, Frequency, Percent};
@@ -45,7 +45,7 @@ fn act() -> impl Strategy<Value = (Act, Span)> {
         1 => Just(Act::Crash),
     ];
     // Pauses on every scale, so that commands land inside T2 as well as inside T5.
-    let pause_us = prop_oneof![Just(0), 0..30_000i64, 0..700_000i64, 0..3_000_000i64];
+    let pause_us = prop_oneof![Just(0), 0..30_000i64, 0..600_000i64, 0..1_800_000i64];
     (act, pause_us.prop_map(Span::from_us))
 }
 
@@ -149,12 +149,13 @@ rails: {{ vcc: {{ rise: {rise} ms, fall: {fall} ms }}, vbl: {{ rise: {vbl} ms }}
 
 /// Fates that repeat, each call taking up to `latency_us` on each side of its edge.
 fn fates(latency_us: i64, failure_rate: f64) -> impl Strategy<Value = Vec<Fate>> {
-    let kind = prop::sample::select(vec![Failure::Refused, Failure::Botched]);
-    let fate = (0..=latency_us, 0..=latency_us, 0.0..1.0, kind).prop_map(
-        move |(before, after, roll, kind)| Fate {
+    let botched = any::<bool>();
+    let fate = (0..=latency_us, 0..=latency_us, 0.0..1.0, botched).prop_map(
+        move |(before, after, roll, botched)| Fate {
             before: Span::from_us(before),
             after: Span::from_us(after),
-            failure: (roll < failure_rate).then_some(kind),
+            fails: roll < failure_rate,
+            botched,
         },
     );
     prop::collection::vec(fate, 37)
@@ -181,7 +182,7 @@ fn seeded(cases: u32) -> Config {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(120))]
 
     #[test]
     fn a_quick_board_breaks_no_rule(

@@ -1,5 +1,5 @@
 use super::*;
-use crate::hardware::sim::{Failure, Fate};
+use crate::hardware::sim::Fate;
 use crate::sequence::Signal::{self, *};
 use crate::service::control::{Exit, StereoRequest};
 use crate::units::Frequency;
@@ -66,15 +66,14 @@ fn nothing_is_due_at_rest_but_the_hourly_save() {
 
 #[test]
 fn a_failure_at_any_call_of_a_start_ends_in_the_ordered_power_down() {
-    for (board, failure) in
-        BOARDS.iter().flat_map(|b| [Failure::Refused, Failure::Botched].map(|f| (b, f)))
-    {
+    for (board, botched) in BOARDS.iter().flat_map(|b| [false, true].map(|f| (b, f))) {
         let mut failed = 0;
         for doomed in 0.. {
             let mut bench = Bench::new("V315H3-L02", board, "");
             let mut calls = 0..;
             bench.board.set_fates(move |_| Fate {
-                failure: (calls.next() == Some(doomed)).then_some(failure),
+                fails: calls.next() == Some(doomed),
+                botched,
                 ..Fate::default()
             });
             let Err(Refusal(cause)) = bench.on() else { break };
@@ -92,8 +91,7 @@ fn a_failure_at_any_call_of_a_start_ends_in_the_ordered_power_down() {
 #[test]
 fn vcc_stays_up_under_a_link_that_will_not_stop() {
     let mut bench = Bench::lit("V315H3-L02", "rig-gpio", "");
-    let refuse_link =
-        |signal| Fate { failure: (signal == Lvds).then_some(Failure::Refused), ..Fate::default() };
+    let refuse_link = |signal| Fate { fails: signal == Lvds, ..Fate::default() };
     bench.board.set_fates(refuse_link);
     assert!(bench.off().unwrap_err().0.contains("LVDS failed"));
     assert!(bench.board.is_high(Vcc) && !bench.board.is_high(Vbl));

@@ -1,0 +1,40 @@
+//! Measures paneld beside its peers, and prints each ratio against its goal.
+//! `docs/measurements.md` explains the methods. An argument picks groups by name.
+
+// The tests' helpers, of which a benchmark uses only some.
+#[allow(dead_code)]
+#[path = "../rig/guest.rs"]
+mod guest;
+#[allow(dead_code)]
+#[path = "../support/mod.rs"]
+mod support;
+#[allow(dead_code)]
+#[path = "../rig/trace.rs"]
+mod trace;
+
+mod host;
+mod rig;
+
+/// One figure, what it stands beside, and whether the goal holds.
+fn row(measure: &str, unit: &str, ours: f64, (peer, theirs): (&str, f64), met: bool) {
+    let ratio = if theirs > 0.0 { format!("{:6.3}", ours / theirs) } else { "     -".to_owned() };
+    let verdict = if met { "ok" } else { "MISSED" };
+    println!("{measure:46} {ours:9.3} {unit:6} {ratio} of {theirs:8.3} {peer:22} {verdict}");
+}
+
+fn main() {
+    let groups: [(&str, fn()); 6] = [
+        ("drawing", host::drawing),
+        ("size", host::size),
+        ("sequence", rig::sequence),
+        ("lateness", rig::lateness),
+        ("eeprom", rig::eeprom),
+        ("rest", rig::rest),
+    ];
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, measure) in groups {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            measure();
+        }
+    }
+}
