@@ -10,10 +10,12 @@ use tracing_subscriber::layer::SubscriberExt;
 
 use super::failure::{Failure, exit_code};
 use super::{DEFAULT_CONFIG, DEFAULT_SOCKET};
-use crate::service::{self, Options};
+use crate::service::{self, Exit, Options};
 use crate::units::Span;
 
 const DEFAULT_STATE_DIR: &str = "/var/lib/paneld";
+/// Has systemd start a successor for the panel that we left lit (EX_TEMPFAIL).
+const RESTART_ME: u8 = 75;
 
 /// Power an LVDS panel and its backlight within the limits of its datasheet
 ///
@@ -59,7 +61,10 @@ pub fn paneld() -> ExitCode {
         false => Path::new(DEFAULT_STATE_DIR).to_owned(),
     });
     let result = service::run(Options { config, panel, board, simulate, socket, state_dir, wait });
-    exit_code(result.map_err(|error| match error {
+    if matches!(result, Ok(Exit::Restart)) {
+        return ExitCode::from(RESTART_ME);
+    }
+    exit_code(result.map(drop).map_err(|error| match error {
         service::Error::Profile(error) => error.into(),
         service::Error::NoBoard => Failure::Usage(error.to_string()),
         service::Error::Refused(refusal) => refusal.into(),

@@ -76,7 +76,7 @@ fn spawn<T: Send + 'static>(
     thread::Builder::new().name(name.to_owned()).spawn(work)
 }
 
-pub fn run(options: Options) -> Result<(), Error> {
+pub fn run(options: Options) -> Result<Exit, Error> {
     let store = Store::inherit();
     if Store::exists() {
         // The next process adopts the panel, which is better than anything a broken one can do.
@@ -94,7 +94,7 @@ pub fn run(options: Options) -> Result<(), Error> {
     result
 }
 
-async fn serve(options: Options, store: Store) -> Result<(), Error> {
+async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
     // From here on a signal waits for us, and cannot end the process with the panel lit.
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
@@ -171,9 +171,14 @@ async fn serve(options: Options, store: Store) -> Result<(), Error> {
     }
     // Lets the last replies and events out.
     tokio::time::sleep(Duration::from_millis(1)).await;
-    let failure = hardware.join().map_or(Some("the control loop panicked".to_owned()), |end| end.1);
+    let panicked = |_| (Exit::Stop, Some("the control loop panicked".to_owned()));
+    let (exit, failure) = hardware.join().unwrap_or_else(panicked);
     let _ = saver.join();
-    failure.or(broken).map_or(Ok(()), |failure| Err(Refusal(failure).into()))
+    match failure.or(broken) {
+        // What could not be brought down is the next process's to keep trying.
+        Some(failure) if exit == Exit::Stop => Err(Refusal(failure).into()),
+        _ => Ok(exit),
+    }
 }
 
 fn introduce(setup: &Setup) {

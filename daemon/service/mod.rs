@@ -17,6 +17,7 @@ pub mod tcon;
 mod thermal;
 pub mod varlink;
 
+pub use control::Exit;
 pub use daemon::run;
 pub use event::Event;
 pub use simulation::rehearse;

@@ -7,6 +7,8 @@ use crate::units::{Span, Time};
 
 /// A lamp that has burned this long earns its retries back.
 const PROVEN: Span = Span::from_secs(60);
+/// With no delay at all, the retry would be due before the lamp had gone out.
+const LEAST_DELAY: Span = Span::from_ms(100);
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -36,7 +38,7 @@ impl Supervisor {
         self.faults = if now - lit >= PROVEN { 1 } else { self.faults + 1 };
         let Self { faults, .. } = *self;
         if faults <= config.retries.into() {
-            self.retry_at = Some(now + config.retry_delay);
+            self.retry_at = Some(now + config.retry_delay.max(LEAST_DELAY));
             return format!("the converter reports a fault; retry {faults} of {}", config.retries);
         }
         let times = if faults == 1 { String::new() } else { format!(" {faults} times in a row") };

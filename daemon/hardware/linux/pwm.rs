@@ -104,12 +104,17 @@ impl Channel {
                 _ => sysfs::cannot_open(&export, &error),
             })?;
         }
-        // Many controllers have one polarity only, so we take what is there and do the sum.
+        let enable = Attribute::open(folder.join("enable"))?;
+        // An inversed channel idles high, in suspend for one. Many controllers have one polarity
+        // only, so we ask, take what is there, and do the sum.
+        if enable.value == 0 && !wiring.inverted {
+            let _ = fs::write(folder.join("polarity"), "normal");
+        }
         let inversed = sysfs::read(folder.join("polarity")).as_deref() == Some("inversed");
         Ok(Self {
             period: Attribute::open(folder.join("period"))?,
             duty: Attribute::open(folder.join("duty_cycle"))?,
-            enable: Attribute::open(folder.join("enable"))?,
+            enable,
             period_ns: frequency.period().as_ns().unsigned_abs(),
             inverted: wiring.inverted != inversed,
             keep_enabled: wiring.keep_enabled || wiring.inverted || inversed,
@@ -142,8 +147,10 @@ impl Pwm for Channel {
 
     fn run(&mut self, duty: Percent) -> Result {
         let high_ns = (self.period_ns as f64 * duty.0 / 100.0).round() as u64;
-        self.apply(high_ns.clamp(1, self.period_ns))?;
-        self.enable.set(1)
+        let (period, least) = (self.period_ns, self.period_ns / 500);
+        let mut start = |high_ns| self.apply(high_ns).and_then(|()| self.enable.set(1));
+        // pwm-rcar refuses a duty that rounds to no count of its own.
+        start(high_ns.clamp(1, period)).or_else(|_| start(high_ns.clamp(least, period - least)))
     }
 
     fn stop(&mut self) -> Result {

@@ -72,6 +72,11 @@ impl Controller {
     }
 
     pub fn resume(&mut self, reply: Reply) {
+        // A link that another master kept on was stopped and started by the kernel while we were
+        // frozen, so T5 counts afresh.
+        if self.intent.asleep && self.is_high(Signal::Lvds) {
+            self.signals.apply(Signal::Lvds.up().at(self.now()));
+        }
         if std::mem::take(&mut self.intent.asleep) && self.intent.on {
             self.history.reason = "the system has woken";
         }

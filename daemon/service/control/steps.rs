@@ -20,8 +20,10 @@ impl Controller {
         if (starts_panel || change.signal == Signal::Lvds) && !self.ready_screen_for(change) {
             return;
         }
-        if [Signal::Lvds.down(), Signal::Vcc.down()].contains(&change) {
+        if change == Signal::Lvds.down() {
             self.park_eye();
+        } else if change == Signal::Vcc.down() && !self.park_eye() {
+            return self.try_later(Signal::Vcc);
         }
         // Nothing comes between a fault and the lamp's going out.
         if Some(change) != self.rules.light.map(Signal::down) {
@@ -64,12 +66,16 @@ impl Controller {
         if high == attempt.change.high {
             self.note_ours(attempt);
         } else if high {
-            // Going on without it would break the order, which is worse than waiting.
-            let wait = Span::from_ms(2 << self.stuck.min(9));
-            self.stuck += 1;
-            self.signals.postpone(signal, self.now() + wait);
+            self.try_later(signal);
         }
         self.fail(error);
+    }
+
+    /// Going on without it would break the order, which is worse than waiting.
+    fn try_later(&mut self, signal: Signal) {
+        let wait = Span::from_ms(2 << self.stuck.min(9));
+        self.stuck += 1;
+        self.signals.postpone(signal, self.now() + wait);
     }
 
     /// Every failure leaves by the ordinary power-down, and the first is the cause.

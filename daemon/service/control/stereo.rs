@@ -81,12 +81,14 @@ impl Controller {
         Ok(())
     }
 
-    /// L/R is a panel input like any other, and is low before VCC goes.
-    pub(super) fn park_eye(&mut self) {
-        if std::mem::take(&mut self.frames.raised)
-            && let Err(error) = self.hardware.lines.set(Line::Lr, false)
-        {
-            self.fail(error);
+    /// L/R is a panel input like any other, and is low before VCC goes. Says whether it is.
+    pub(super) fn park_eye(&mut self) -> bool {
+        if self.frames.raised {
+            match self.hardware.lines.set(Line::Lr, false) {
+                Ok(()) => self.frames.raised = false,
+                Err(error) => self.fail(error),
+            }
         }
+        !self.frames.raised
     }
 }

@@ -14,6 +14,7 @@ fn survives(board: &str) {
         [ $(systemctl show --value --property=NRestarts paneld.service) = 50 ]
         mark aborted; old=$(main_pid); kill -ABRT $old; eventually replaced $old
         mark restarted; old=$(main_pid); systemctl restart paneld.service; replaced $old
+        old=$(main_pid); kill -USR2 $old; eventually replaced $old
         mark hung; old=$(main_pid); hang $old; eventually replaced $old
         journalctl -u paneld.service | grep -q 'Watchdog timeout'
         panelctl status --json >status
@@ -129,12 +130,14 @@ fn a_start_that_cannot_proceed_powers_down_through_the_stored_descriptors() {
                 printf 'extends: {board}\\nlines: {{ status: ~ }}' >/etc/paneld/board.yaml
                 configure {PANEL} board.yaml
                 mark rewired; systemctl restart paneld.service; state_is on
-                mark stopped; systemctl stop paneld.service"
+                rm /etc/paneld/paneld.yaml
+                mark unconfigured; exits 1 failed systemctl restart paneld.service"
             ),
         );
         assert_kept(&guest, PANEL, board, &["T3", "T4", "T6", "Toff"]);
         let trace = Trace::read(&guest, "trace");
         assert!(trace.part("broken").edges().ends_with("-lvds -sellvds -vcc -vbl"));
+        assert!(trace.part("unconfigured").edges().ends_with("-vcc -vbl"));
         assert!(trace.part("rewired").edges().contains("-vbl +vcc"));
     }
 }

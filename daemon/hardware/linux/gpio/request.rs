@@ -1,6 +1,7 @@
 //! One requested line, on either version of the kernel's interface. This uses the uapi crate,
 //! since `gpiocdev` cannot adopt a descriptor.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -40,6 +41,8 @@ impl Abi {
 pub struct Request {
     file: File,
     abi: Abi,
+    /// Its chip has gone, and it polls as readable for ever.
+    dead: Cell<bool>,
 }
 
 fn os(error: gpiocdev_uapi::Error) -> io::Error {
@@ -51,7 +54,7 @@ fn os(error: gpiocdev_uapi::Error) -> io::Error {
 
 impl Request {
     pub fn adopt(fd: OwnedFd, abi: Abi) -> Self {
-        Self { file: fd.into(), abi }
+        Self { file: fd.into(), abi, dead: Cell::new(false) }
     }
 
     /// An output keeps the level that it is found at.
@@ -127,7 +130,7 @@ impl Request {
                 v1::HandleRequest { offsets, flags, values, consumer, num_lines: 1, fd: 0 },
             ),
         };
-        Ok(Self { file: file.map_err(os)?, abi })
+        Ok(Self::adopt(file.map_err(os)?.into(), abi))
     }
 
     pub fn abi(&self) -> Abi {
@@ -135,7 +138,7 @@ impl Request {
     }
 
     pub fn has_events(&self) -> bool {
-        self.abi.events
+        self.abi.events && !self.dead.get()
     }
 
     pub fn get(&self) -> io::Result<bool> {
@@ -165,7 +168,7 @@ impl Request {
         if !is_ready(self.as_fd()) {
             return None;
         }
-        let length = (&self.file).read(&mut events).ok()?;
+        let length = (&self.file).read(&mut events).inspect_err(|_| self.dead.set(true)).ok()?;
         // v1 stamped its events with the wall clock until 5.7.
         let last = events[..length].last_chunk::<SIZE>().filter(|_| !self.abi.v1);
         let stamp = last.and_then(|event| event.first_chunk()).map(|&ns| i64::from_ne_bytes(ns));

@@ -58,10 +58,9 @@ impl Kms {
         let keeper = match store.get(KEEPER) {
             Some(fd) => Card::from(fd),
             None => {
-                let keeper = Card::open(&port.card)?;
-                // It fails where another program is master, which is the state we want.
-                let _ = keeper.release_master_lock();
-                keeper
+                // The first opener becomes master, and older kernels let only root drop that.
+                let _first = Card::open(&port.card)?;
+                Card::open(&port.card)?
             }
         };
         // The lock goes with the descriptor, into the store and to our successor.

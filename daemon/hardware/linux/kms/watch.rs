@@ -3,6 +3,7 @@
 //! Nothing announces a modeset, and DRM's own queries take locks that a commit holds for its whole
 //! length: with the kernel's VCC, through T4. These sysfs files take none.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -18,6 +19,7 @@ use crate::hardware::linux::sysfs;
 pub struct Watch {
     card: PathBuf,
     enabled: File,
+    was_enabled: Cell<bool>,
     dpms: File,
     /// The connector looks on all through a modeset, while VCC goes down and up.
     regulator_users: Option<File>,
@@ -40,6 +42,7 @@ impl Watch {
         Ok(Self {
             card: port.card.clone(),
             enabled: open(port.folder.join("enabled"))?,
+            was_enabled: Cell::new(false),
             dpms: open(port.folder.join("dpms"))?,
             regulator_users: regulator.map(|path| open(path.join("num_users"))).transpose()?,
             opens: opens.filter(|opens| !console && opens.add_watch(&port.card, events).is_ok()),
@@ -47,8 +50,13 @@ impl Watch {
         })
     }
 
+    /// `dpms` says On until the first modeset, so `enabled` must have been true once. It cannot be
+    /// asked every time: it blinks during an ordinary page flip.
     pub fn connector_on(&self) -> io::Result<bool> {
-        Ok(sysfs::reread(&self.enabled)? == "enabled" && sysfs::reread(&self.dpms)? == "On")
+        if !self.was_enabled.get() {
+            self.was_enabled.set(sysfs::reread(&self.enabled)? == "enabled");
+        }
+        Ok(self.was_enabled.get() && sysfs::reread(&self.dpms)? == "On")
     }
 
     pub fn link_up(&self) -> io::Result<bool> {

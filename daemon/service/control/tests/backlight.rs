@@ -85,7 +85,8 @@ fn the_status_pin_means_nothing_until_the_lamp_has_struck() {
 
 #[test]
 fn a_lasting_fault_is_retried_and_then_latched_until_cleared() {
-    let mut bench = Bench::lit("V370H4-LE2", "rig-gpio", "faults: { retries: 2 }");
+    let mut bench =
+        Bench::lit("V370H4-LE2", "rig-gpio", "faults: { retries: 2, retry_delay: 0 ms }");
     bench.board.set_converter_fault(true);
     bench.run_for(ms(60_000));
     assert_eq!(bench.new_edges().iter().filter(|&&edge| edge == Blon.up()).count(), 2);

@@ -141,3 +141,15 @@ fn aging_mode_keeps_master_and_ends_before_vcc() {
     assert!(!bench.board.is_high(Aging));
     bench.assert_kept();
 }
+
+#[test]
+fn t5_counts_afresh_after_a_sleep_under_another_master() {
+    let mut bench = with_compositor();
+    bench.ask(Controller::suspend).unwrap();
+    let mode = bench.board.mode();
+    bench.board.foreign_commit(None);
+    bench.board.foreign_commit(mode);
+    bench.ask(Controller::resume).unwrap();
+    assert_eq!(bench.state(), State::On);
+    bench.assert_kept();
+}
