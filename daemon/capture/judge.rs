@@ -136,7 +136,7 @@ impl Judge {
     fn count_breaches(&mut self) {
         for (index, measurement) in self.checker.fresh() {
             let rule = &self.rules.list[*index];
-            self.breaches[*index] += u64::from(surely_breaks(measurement, rule, self.resolution));
+            self.breaches[*index] += u64::from(measurement.surely_breaks(rule, self.resolution));
         }
     }
 
@@ -172,13 +172,6 @@ impl Judge {
             warnings,
         }
     }
-}
-
-/// Each edge fell somewhere in the sample before it was seen, so an interval is known to one
-/// sample either way.
-pub fn surely_breaks(measurement: &Measurement, rule: &Rule, resolution: Span) -> bool {
-    let beyond_doubt = measurement.margin(rule) + resolution <= Span::ZERO;
-    measurement.incomplete || measurement.breaks(rule) && beyond_doubt
 }
 
 fn too_close(outcome: &Outcome, resolution: Span) -> Option<String> {

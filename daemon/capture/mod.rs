@@ -23,7 +23,7 @@ use crate::profile::Setup;
 use crate::sequence::{Rules, Signal};
 use crate::units::{Frequency, Span};
 use judge::Judge;
-pub use judge::{Verification, surely_breaks};
+pub use judge::Verification;
 use lines::Lines;
 pub use map::Assignment;
 pub use pwm::Figure;

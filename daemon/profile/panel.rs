@@ -238,6 +238,12 @@ impl Lvds {
 }
 
 impl Panel {
+    /// The paths of the assumed values that bear on driving the panel.
+    pub fn assumed_in_use(&self) -> Vec<String> {
+        let paths = self.assumptions().into_iter().map(|(path, _)| path);
+        paths.filter(|path| !["label", "optical"].iter().any(|key| path.starts_with(key))).collect()
+    }
+
     /// Every value that is not the datasheet's own, as its path and what there is to say of it.
     pub fn assumptions(&self) -> Vec<(String, String)> {
         let mut found: Vec<_> = self.assumed.clone().into_iter().collect();

@@ -37,6 +37,12 @@ impl Measurement {
         self.incomplete || self.margin(rule) < Span::ZERO
     }
 
+    /// In a capture each edge fell somewhere in the sample before it was seen, so an interval is
+    /// known to one sample either way.
+    pub fn surely_breaks(&self, rule: &Rule, resolution: Span) -> bool {
+        self.incomplete || self.breaks(rule) && self.margin(rule) + resolution <= Span::ZERO
+    }
+
     /// A breach as a sentence.
     pub fn describe(&self, rule: &Rule) -> String {
         let (name, value, limits) = (rule.name(), self.value(rule), rule.limits());

@@ -5,7 +5,6 @@ mod canvas;
 mod dimension;
 mod trace;
 
-use crate::capture::surely_breaks;
 use crate::sequence::{Change, Checker, Edge, Rules, Signal, Signals, check};
 use crate::units::{Percent, Span, Time, trimmed};
 use axis::Axis;
@@ -122,7 +121,7 @@ impl<'a> Diagram<'a> {
 
         let wanted = measured.iter().filter_map(|(index, measurement)| {
             let rule = &self.rules.list[*index];
-            let broken = surely_breaks(measurement, rule, self.resolution);
+            let broken = measurement.surely_breaks(rule, self.resolution);
             (broken || !rule.is_bare_order())
                 .then(|| Dimension::new(rule, measurement, broken, axis))
         });

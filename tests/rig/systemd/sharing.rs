@@ -67,7 +67,7 @@ const GSTREAMER: &str = r#"
     play() {
         panelctl lease -- gst-launch-1.0 videotestsrc pattern=red is-live=true \
             ! video/x-raw,format=BGRx,width=1920,height=1080,framerate=1/1 \
-            ! kmssink fd={fd} force-modesetting=true skip-vsync=true >>gst.log 2>&1 &
+            ! kmssink fd={fd} force-modesetting=true >>gst.log 2>&1 &
         player=$!
         for _ in $(seq 3000); do showing videotestsrc && break; kill -0 $player; sleep 0.1; done
         showing videotestsrc
