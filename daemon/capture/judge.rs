@@ -4,9 +4,7 @@ use std::collections::VecDeque;
 
 use super::pwm::{Figure, Meter};
 use super::{Channel, Format};
-use crate::sequence::{
-    Checker, Edge, Measurement, Outcome, Phase, Report, Rule, Rules, Signal, Signals, Verdict,
-};
+use crate::sequence::{Checker, Edge, Outcome, Phase, Report, Rules, Signal, Signals, Verdict};
 use crate::units::{Span, Time};
 
 const MAX_LISTED: usize = 10_000;
