@@ -34,7 +34,7 @@ mod wiring;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Args as _, FromArgMatches, Parser, Subcommand};
 
 pub use daemon::paneld;
 use failure::{Failure, Result};
@@ -119,7 +119,19 @@ commands! {
     Manual => manual,
 }
 
+/// A remote control's keys. Building every command's parser is most of what such a command costs,
+/// so theirs are tried alone first; help and errors are left to the whole.
+fn parse_key_press() -> Option<Panelctl> {
+    let keys = [
+        power::on::Args::augment_args(clap::Command::new("on")),
+        power::off::Args::augment_args(clap::Command::new("off")),
+        brightness::Args::augment_args(clap::Command::new("brightness")),
+    ];
+    let parser = Context::augment_args(clap::Command::new("panelctl")).subcommands(keys);
+    Panelctl::from_arg_matches(&parser.try_get_matches().ok()?).ok()
+}
+
 pub fn panelctl() -> ExitCode {
-    let Panelctl { context, command } = Panelctl::parse();
+    let Panelctl { context, command } = parse_key_press().unwrap_or_else(Panelctl::parse);
     failure::exit_code(command.run(&context))
 }

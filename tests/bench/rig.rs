@@ -51,10 +51,13 @@ pub fn sequence() {
     for board in ["rig", "rig-gpio"] {
         let guest = Guest::new(PANEL, board);
         guest.run(&format!(
-            "start_paneld --panel {PANEL} --board {board}; panelctl on; stop_paneld; sleep 1
+            "warm socat; start_paneld --panel {PANEL} --board {board}; panelctl on; stop_paneld; sleep 1
             mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
             {}
-            mark off; panelctl off; save_trace trace",
+            mark client; panelctl off; panelctl on
+            mkfifo calls; socat -u - UNIX-CONNECT:/run/paneld/paneld.sock <calls & exec 3>calls; sleep 1
+            mark off; printf '{{\"method\":\"io.paneld.Panel.Off\"}}\\0' >&3; sleep 0.5
+            rm calls; save_trace trace",
             changes("panelctl brightness $level")
         ));
         let trace = Trace::read(&guest, "trace");
@@ -67,6 +70,8 @@ pub fn sequence() {
             row(&format!("{what}, {board}"), "ms", ours, ("floor", floor), ours <= 1.01 * floor);
             row("", "ms", ours, ("stock drivers", theirs), ours <= theirs);
         }
+        let whole = to_last_edge(&trace.part("client"), "client");
+        row("  counting panelctl's own start", "ms", whole, ("floor", 300.0), whole <= 303.0);
         let start = trace.part("start").between("start", "+vcc");
         let measure = format!("process start to first rail, {board}");
         row(&measure, "ms", start, ("modetest", stock_start), start < stock_start);
