@@ -20,11 +20,11 @@ fail() {
 
 # usage: eventually COMMAND...   Waits up to 20 s of guest time for it to succeed.
 eventually() {
-    tries=400
+    tries=200
     until "$@" >/dev/null 2>&1; do
         tries=$((tries - 1))
         [ "$tries" -gt 0 ] || fail "never: $*"
-        sleep 0.05
+        sleep 0.1
     done
 }
 

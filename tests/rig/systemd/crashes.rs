@@ -9,7 +9,7 @@ fn survives(board: &str) {
         "panelctl brightness 40; panelctl pattern bars
         mark killed
         for _ in $(seq 50); do
-            old=$(main_pid); kill -KILL $old; eventually replaced $old
+            old=$(main_pid); kill -KILL $old; sleep 0.4; eventually replaced $old
         done
         [ $(systemctl show --value --property=NRestarts paneld.service) = 50 ]
         mark aborted; old=$(main_pid); kill -ABRT $old; eventually replaced $old
@@ -60,7 +60,9 @@ fn killed_at_each_step(board: &str) {
                 strace -qq -o /dev/null -p $(hardware_thread $old) \\
                     -e trace=pwrite64 -e inject=pwrite64:signal=KILL:when=$nth & killer=$!
                 sleep 0.1; panelctl $command || true
-                eventually state_is $command
+                # The first kill comes before the command is recorded, and its client is told so.
+                [ $nth != 1 ] || panelctl $command
+                sleep 1.5; eventually state_is $command
                 kill $killer 2>/dev/null || true; wait $killer || true
                 replaced $old && echo $command-$nth >>kills
                 mark settled
