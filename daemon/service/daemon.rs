@@ -238,6 +238,7 @@ impl Daemon {
         // A start that failed has been logged, and `status` explains it.
         let _ = self.panel.ask(Controller::when_steady).await;
         notify(&[NotifyState::Ready]);
+        linux::shed_code();
     }
 
     fn publish(&self, event: Event) {

@@ -3,6 +3,7 @@
 mod clock;
 pub mod gpio;
 pub mod kms;
+mod memory;
 pub mod pwm;
 mod realtime;
 mod sensor;
@@ -12,6 +13,7 @@ pub mod sysfs;
 use std::sync::Arc;
 
 pub use clock::{Alarm, Monotonic};
+pub use memory::shed_code;
 pub use realtime::prefer_this_thread;
 pub use sensor::read_temperature;
 pub use store::{Store, receive};
