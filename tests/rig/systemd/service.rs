@@ -113,7 +113,7 @@ fn heat_on_a_real_hwmon_device_dims_and_powers_down_and_its_loss_is_reported() {
         "rig",
         "temperature: { hwmon: lm75, poll: 500 ms }",
         "panelctl status | grep -q 'sensor is lost: no hwmon is called `lm75`'
-        module i2c-stub chip_addr=0x48; module lm75
+        module i2c-stub chip_addr=0x48; module regmap-i2c; module lm75
         bus=$(dirname $(grep -l 'SMBus stub' /sys/bus/i2c/devices/*/name))
         heat() { mark at-$1; i2cset -f -y ${bus##*-} 0x48 0 $1 w; sleep 3; }
         echo lm75 0x48 >$bus/new_device
