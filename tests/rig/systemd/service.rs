@@ -64,7 +64,7 @@ fn the_panel_is_down_before_the_kernel_sleeps_and_back_after() {
         "rig-gpio",
         "",
         "printf '[Sleep]\\nSuspendState=freeze\\n' >/etc/systemd/sleep.conf
-        echo freezer >/sys/power/pm_test
+        echo freezer >/sys/power/pm_test; echo 0 >/sys/module/suspend/parameters/pm_test_delay
         hook=/usr/lib/systemd/system-sleep/mark; mkdir -p $(dirname $hook)
         printf '#!/bin/sh\\necho $1 >/sys/kernel/tracing/trace_marker' >$hook; chmod +x $hook
         mark suspend; systemctl start suspend.target
