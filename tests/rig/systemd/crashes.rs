@@ -54,7 +54,7 @@ fn killed_at_each_step(board: &str) {
         "",
         "warm strace
         for command in on off; do
-            for nth in $(seq 13); do
+            for nth in $(seq 30); do
                 if [ $command = on ]; then panelctl off; sleep 0.6; else panelctl on; fi
                 old=$(main_pid); mark $command-$nth
                 strace -qq -o /dev/null -p $(hardware_thread $old) \\
@@ -64,15 +64,18 @@ fn killed_at_each_step(board: &str) {
                 [ $nth != 1 ] || panelctl $command
                 sleep 1.5; eventually state_is $command
                 kill $killer 2>/dev/null || true; wait $killer || true
-                replaced $old && echo $command-$nth >>kills
-                mark settled
+                replaced $old || break
+                echo $command >>kills
             done
         done
         panelctl status --json >status
         journalctl -o cat PANELD_EVENT=miss >misses
         systemctl stop paneld.service",
     );
-    assert!(guest.read("kills").lines().count() >= 18, "{}", guest.read("kills"));
+    for command in ["on", "off"] {
+        let kills = guest.read("kills").lines().filter(|&line| line == command).count();
+        assert!((8..30).contains(&kills), "{kills} kills did not cover `{command}` to its end");
+    }
     // A gap may spoil a maximum, and must then be owned up to. It can excuse nothing else.
     for rule in broken_rules(&guest, PANEL, board) {
         let symbol = match &*rule {
