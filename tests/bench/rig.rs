@@ -11,6 +11,14 @@ use crate::trace::Trace;
 const PANEL: &str = "V315H3-L02";
 const CHANGES: u32 = 50;
 const LOAD: &str = "load() { (while :; do :; done) & hog=$!; }";
+/// Opening a file of the host's costs guest time that depends on the host's load. Touching it
+/// copies it into the guest's memory.
+const LOCALISE: &str = r"localise() {
+    for program; do
+        path=$(command -v $program)
+        touch -c $path /etc/ld.so.cache $(ldd $path | grep -o '/[^ ]*')
+    done
+}";
 
 /// From the first mark or edge called `from` to the last edge of its part.
 fn to_last_edge(part: &Trace, from: &str) -> f64 {
@@ -33,9 +41,10 @@ pub fn sequence() {
         Guest::with_overlay(&fs::read_to_string(project("tests/rig/mainline.dtso")).unwrap());
     // Each program runs once beforehand, so that no file is read from the host while it is timed.
     stock.run(&format!(
-        "show() {{ modetest -M arcpgu -s LVDS-1:1920x1080 <keys >/dev/null 2>&1 & exec 3>keys; }}
+        "{LOCALISE}
+        show() {{ modetest -M arcpgu -s LVDS-1:1920x1080 <keys >/dev/null 2>&1 & exec 3>keys; }}
         hide() {{ exec 3>&-; wait; }}
-        mkfifo keys; warm modetest brightnessctl; show; sleep 2; brightnessctl -q set 2; hide; sleep 1
+        mkfifo keys; localise modetest brightnessctl; show; sleep 2; brightnessctl -q set 2; hide; sleep 1
         mark start; show; sleep 2
         {}
         mark off; hide; rm keys; save_trace trace",
@@ -51,7 +60,8 @@ pub fn sequence() {
     for board in ["rig", "rig-gpio"] {
         let guest = Guest::new(PANEL, board);
         guest.run(&format!(
-            "warm socat; start_paneld --panel {PANEL} --board {board}; panelctl on; stop_paneld; sleep 1
+            "{LOCALISE}
+            localise socat paneld panelctl; start_paneld --panel {PANEL} --board {board}; panelctl on; stop_paneld; sleep 1
             mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
             {}
             mark client; panelctl off; panelctl on
