@@ -78,7 +78,7 @@ impl Checker {
             watch.from = earlier.iter().find(|edge| edge.change == rule.from).copied();
             watch.answered = earlier.iter().any(|edge| {
                 edge.change.signal == rule.to.signal
-                    && watch.from.is_some_and(|from| edge.latest > from.latest)
+                    && watch.from.is_some_and(|from| *edge != from && edge.latest >= from.latest)
             });
         }
         checker

@@ -130,3 +130,12 @@ fn a_rate_that_was_asked_for_outlasts_a_crash() {
     bench.on().unwrap();
     assert_eq!(bench.board.mode().unwrap().rate().hz().round(), 50.0);
 }
+
+#[test]
+fn edges_that_an_earlier_process_only_guessed_are_no_miss() {
+    let mut bench = Bench::new("V315H3-L02", "rig-gpio", "start: off");
+    bench.restart(ms(0), Start::default());
+    bench.crash(ms(1000));
+    bench.on().unwrap();
+    assert_eq!(bench.misses(), []);
+}
