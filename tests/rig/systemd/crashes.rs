@@ -56,15 +56,16 @@ fn killed_at_each_step(board: &str) {
         for command in on off; do
             for nth in $(seq 30); do
                 if [ $command = on ]; then panelctl off; sleep 0.6; else panelctl on; fi
-                old=$(main_pid); mark $command-$nth
-                strace -qq -o /dev/null -p $(hardware_thread $old) \\
+                old=$(main_pid); thread=$(hardware_thread $old); mark $command-$nth
+                strace -qq -o /dev/null -p $thread \\
                     -e trace=pwrite64 -e inject=pwrite64:signal=KILL:when=$nth & killer=$!
+                eventually grep -q 'TracerPid:.[1-9]' /proc/$old/task/$thread/status
                 sleep 0.1; panelctl $command || true
                 # The first kill comes before the command is recorded, and its client is told so.
                 [ $nth != 1 ] || panelctl $command
                 sleep 1.5; eventually state_is $command
                 kill $killer 2>/dev/null || true; wait $killer || true
-                replaced $old || break
+                [ $(main_pid) != $old ] || break
                 echo $command >>kills
             done
         done
