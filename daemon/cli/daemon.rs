@@ -8,8 +8,9 @@ use clap::Parser;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::layer::SubscriberExt;
 
+use super::DEFAULT_SOCKET;
 use super::failure::{Failure, exit_code};
-use super::{DEFAULT_CONFIG, DEFAULT_SOCKET};
+use super::target::System;
 use crate::service::{self, Exit, Options};
 use crate::units::Span;
 
@@ -23,15 +24,8 @@ const RESTART_ME: u8 = 75;
 #[derive(Debug, Parser)]
 #[command(name = "paneld", version)]
 pub struct Paneld {
-    /// The configuration [default without --panel: /etc/paneld/paneld.yaml]
-    #[arg(long, value_name = "FILE")]
-    config: Option<String>,
-    /// A shipped panel's name or a profile's path, in place of the configuration's
-    #[arg(long)]
-    panel: Option<String>,
-    /// A shipped board's name or a board file's path, in place of the configuration's
-    #[arg(long)]
-    board: Option<String>,
+    #[command(flatten)]
+    system: System,
     /// Drive a simulated board and no hardware
     #[arg(long)]
     simulate: bool,
@@ -51,10 +45,10 @@ pub struct Paneld {
 }
 
 pub fn paneld() -> ExitCode {
-    let Paneld { config, panel, board, simulate, socket, state_dir, wait, verbose } =
-        Paneld::parse();
+    let Paneld { system, simulate, socket, state_dir, wait, verbose } = Paneld::parse();
     start_logging(if verbose { LevelFilter::DEBUG } else { LevelFilter::INFO });
-    let config = config.or_else(|| panel.is_none().then(|| DEFAULT_CONFIG.to_owned()));
+    let config = system.config().map(str::to_owned);
+    let System { panel, board, .. } = system;
     // A simulation must not add to a real panel's hours, or take its Vcom code.
     let state_dir = state_dir.unwrap_or_else(|| match simulate {
         true => socket.with_extension("simulated"),

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::target::System;
 use super::{Context, DEFAULT_CONFIG, Failure, Result, output};
 use crate::doctor::{self, Finding, Verdict};
 use crate::mode;
@@ -12,15 +13,8 @@ use crate::profile::Setup;
 /// Compare the running system with the configuration, changing nothing
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The configuration [default without --panel: /etc/paneld/paneld.yaml]
-    #[arg(long, value_name = "FILE")]
-    config: Option<String>,
-    /// A shipped panel's name or a profile's path, in place of the configured one
-    #[arg(long)]
-    panel: Option<String>,
-    /// A shipped board's name or a board file's path, in place of the configured one
-    #[arg(long)]
-    board: Option<String>,
+    #[command(flatten)]
+    system: System,
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
@@ -40,15 +34,16 @@ pub fn run(args: Args, context: &Context) -> Result {
 
 impl Args {
     fn setup(&self) -> Result<Setup> {
-        let installed = self.panel.is_none() && Path::new(DEFAULT_CONFIG).exists();
-        let config = self.config.as_deref().or(installed.then_some(DEFAULT_CONFIG));
-        if config.is_none() && self.panel.is_none() {
+        let default_missing = self.system.config.is_none() && !Path::new(DEFAULT_CONFIG).exists();
+        let config = self.system.config().filter(|_| !default_missing);
+        if config.is_none() && self.system.panel.is_none() {
             return Err(Failure::Usage(format!(
                 "there is no {DEFAULT_CONFIG}; give --config, or --panel and --board"
             )));
         }
-        let setup = Setup::load(self.panel.as_deref(), self.board.as_deref(), config)?;
-        if self.board.is_none() && setup.config.board.is_none() {
+        let setup =
+            Setup::load(self.system.panel.as_deref(), self.system.board.as_deref(), config)?;
+        if self.system.board.is_none() && setup.config.board.is_none() {
             let message = "no board is named; set `board` in the configuration, or give --board";
             return Err(Failure::Usage(message.to_owned()));
         }

@@ -1,6 +1,6 @@
 //! The arguments that name a panel, a board and a configuration.
 
-use super::Result;
+use super::{DEFAULT_CONFIG, Result};
 use crate::profile::Setup;
 use crate::units::Frequency;
 
@@ -20,6 +20,26 @@ pub struct Target {
 impl Target {
     pub fn setup(&self) -> Result<Setup> {
         Ok(Setup::load(self.panel.as_deref(), self.board.as_deref(), self.config.as_deref())?)
+    }
+}
+
+// What this machine drives. Not a doc comment, which clap would take for the command's own.
+#[derive(Debug, clap::Args)]
+pub struct System {
+    /// The configuration [default without --panel: /etc/paneld/paneld.yaml]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<String>,
+    /// A shipped panel's name or a profile's path, in place of the configuration's
+    #[arg(long)]
+    pub panel: Option<String>,
+    /// A shipped board's name or a board file's path, in place of the configuration's
+    #[arg(long)]
+    pub board: Option<String>,
+}
+
+impl System {
+    pub fn config(&self) -> Option<&str> {
+        self.config.as_deref().or(self.panel.is_none().then_some(DEFAULT_CONFIG))
     }
 }
 

@@ -170,11 +170,8 @@ impl Daemon {
             return Err(Error::invalid_parameter("fade_ms", "a fade takes from 0 ms to an hour"));
         }
         let fade = fade_ms.map(|ms| Span::from_ns((ms * 1e6) as i64));
-        let (brightness, duty) = self
-            .panel
-            .ask(move |panel, reply| panel.set_brightness(request, fade, reply))
-            .await
-            .and(self.panel.query(|panel| panel.brightness()).await)?;
+        self.panel.ask(move |panel, reply| panel.set_brightness(request, fade, reply)).await?;
+        let (brightness, duty) = self.panel.query(|panel| panel.brightness()).await?;
         Ok(json!({ "brightness": brightness, "duty": duty }))
     }
 

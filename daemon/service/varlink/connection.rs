@@ -94,8 +94,8 @@ impl Connection {
                 Ok(request) if !seat.standing || service.is_urgent(&request.method) => {
                     self.answer(request, seat, service.clone()).await?;
                 }
-                _ if seat.standing => return self.send(too_many()).await,
-                Ok(_) | Err(_) => self.send(bad_request(request.err().unwrap_or_default())).await?,
+                Err(message) if !seat.standing => self.send(bad_request(message)).await?,
+                _ => return self.send(too_many()).await,
             }
             if seat.standing {
                 return Ok(());
