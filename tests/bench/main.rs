@@ -8,6 +8,8 @@ mod guest;
 #[allow(dead_code)]
 #[path = "../support/mod.rs"]
 mod support;
+#[path = "../rig/test_bus.rs"]
+mod test_bus;
 #[allow(dead_code)]
 #[path = "../rig/trace.rs"]
 mod trace;

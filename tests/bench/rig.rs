@@ -1,12 +1,11 @@
 //! What is measured from the kernel's trace, in counted time.
 
 use std::fs;
-use std::process::Command;
 
 use crate::guest::Guest;
-use crate::row;
-use crate::support::{project, run};
+use crate::support::project;
 use crate::trace::Trace;
+use crate::{row, test_bus};
 
 const PANEL: &str = "V315H3-L02";
 const CHANGES: u32 = 50;
@@ -133,24 +132,15 @@ pub fn lateness() {
 }
 
 pub fn eeprom() {
-    let module = run(&mut Command::new(project("tests/rig/tcon-module/build"))).ok();
-    let config = "version: 1\npanel: V315H3-L02\nboard: board.yaml\n\
-                  tcon: { eeprom: { part: 24C64, address: 0x50 } }";
-    let image: Vec<u8> = (0..8192_usize).map(|at| !((at + at / 256) as u8)).collect();
-    let mut changed = image.clone();
+    let mut changed = test_bus::image(8192);
     changed[5000] ^= 1;
-    let guest = Guest::new(PANEL, "rig-gpio")
-        .file("tcon_bus.ko", fs::read(module.trim()).unwrap())
-        .file("board.yaml", "extends: rig-gpio\ni2c: { adapter: T-CON test bus }")
-        .file("paneld.yaml", config)
-        .file("whole.bin", image)
-        .file("byte.bin", changed);
+    let guest = test_bus::guest(PANEL, "rig-gpio").file("byte.bin", changed);
     guest.run(&format!(
         "{LOAD}; knobs=/sys/module/tcon_bus/parameters; export TERM=dumb
         count() {{ cat $knobs/write_cycles >$1; echo 0 >$knobs/write_cycles; }}
         busybox insmod tcon_bus.ko; start_paneld --config paneld.yaml; panelctl on; sleep 2
         warm chrt; load
-        panelctl eeprom write whole.bin --yes & writer=$!
+        panelctl eeprom write new.bin --yes & writer=$!
         until [ $(cat $knobs/write_cycles) -gt 20 ]; do sleep 0.02; done
         chrt -f 1 sh -c \"exec 3>$(line STATUS)/pull 4>/sys/kernel/tracing/trace_marker
             echo fault >&4; echo pull-up >&3\"
@@ -161,7 +151,7 @@ pub fn eeprom() {
         echo 0 >$knobs/has_wp; module regmap-i2c; module at24
         bus=$(dirname $(grep -l T-CON /sys/bus/i2c/devices/*/name))
         echo 24c64 0x50 >$bus/new_device; chip=$(echo $bus/*-0050/eeprom)
-        cat whole.bin >$chip; cmp whole.bin $chip; count at24
+        cat new.bin >$chip; cmp new.bin $chip; count at24
         save_trace trace"
     ));
     let answer = Trace::read(&guest, "trace").part("fault").between("fault", "-blon");

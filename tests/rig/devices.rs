@@ -43,6 +43,19 @@ fn errors_name_the_device_and_the_remedy_and_move_nothing() {
 }
 
 #[test]
+fn a_device_tree_made_for_another_mapping_or_owner_is_refused_before_any_line_moves() {
+    let config = format!("version: 1\npanel: {PANEL}\nboard: rig\nmapping: jeida");
+    let guest = Guest::new(PANEL, "rig").file("jeida.yaml", config);
+    guest.run(&format!(
+        "mark start
+        exits 1 'jeida-24' paneld --config jeida.yaml
+        exits 1 'vcc: daemon' paneld --panel {PANEL} --board rig-gpio
+        save_trace trace"
+    ));
+    assert_eq!(Trace::read(&guest, "trace").part("start").0.len(), 1);
+}
+
+#[test]
 fn lines_and_channels_that_the_kernel_holds_are_named() {
     let overlay = std::fs::read_to_string(project("tests/rig/mainline.dtso")).unwrap();
     let guest = Guest::with_overlay(&overlay).file("lines.yaml", "extends: rig\npwm: ~");

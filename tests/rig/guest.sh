@@ -1,6 +1,7 @@
 # shellcheck shell=sh
 # What every test's script in the guest starts with.
 set -eu
+export PYTHONPATH="$RIG_PROJECT/tests/rig"
 
 # Under counted time a read from the host costs any amount of guest time, so fetch what the
 # programs under test load before anything is timed.

@@ -15,5 +15,6 @@ mod modes;
 mod package;
 mod systemd;
 mod tcon;
+mod test_bus;
 mod trace;
 mod verify;

@@ -1,29 +1,12 @@
 //! The T-CON's chips through the kernel's real I2C device, and patterns in real scan-out memory.
 
 use std::fs;
-use std::process::Command;
 
 use crate::guest::Guest;
-use crate::support::{project, run};
+use crate::test_bus::{self, image};
 
-/// A guest with the module of `tcon-module`, and a configuration that names its chips.
 fn with_test_bus(panel: &str, board: &str) -> Guest {
-    let module = run(&mut Command::new(project("tests/rig/tcon-module/build"))).ok();
-    let config = format!(
-        "version: 1\npanel: {panel}\nboard: board.yaml\ntcon:\n  \
-         eeprom: {{ part: 24C64, address: 0x50 }}\n  vcom: {{ chip: BUF16821, address: 0x74 }}\n"
-    );
-    Guest::new(panel, board)
-        .real_time()
-        .file("tcon_bus.ko", fs::read(module.trim()).unwrap())
-        .file("board.yaml", format!("extends: {board}\ni2c: {{ adapter: T-CON test bus }}\n"))
-        .file("paneld.yaml", config)
-        .file("new.bin", image(8192))
-}
-
-/// Unlike the module's own content in every byte.
-fn image(size: usize) -> Vec<u8> {
-    (0..size).map(|at| !((at + at / 256) as u8)).collect()
+    test_bus::guest(panel, board).real_time()
 }
 
 const HELPERS: &str = r#"
@@ -156,9 +139,19 @@ fn a_write_outlasts_off_and_one_cut_short_is_finished_or_rolled_back() {
     assert!(guest.read("paneld.log").contains("an EEPROM write is unfinished"));
 }
 
+/// Stays DRM master throughout. Between two programs paneld would light the panel itself.
+const RIVAL: &str = r#"
+import os, sys
+from link import Link
+link = Link(os.open("/dev/dri/card0", os.O_RDWR))
+for step in sys.stdin:
+    link.switch(step == "on\n")
+    print(flush=True)
+"#;
+
 #[test]
 fn behind_a_bus_switch_vcom_is_tuned_applied_at_power_up_and_committed_once() {
-    with_test_bus("V320HK2-PE1", "rig").run(&format!(
+    with_test_bus("V320HK2-PE1", "rig").file("rival.py", RIVAL).run(&format!(
         r#"{HELPERS}
         busybox insmod tcon_bus.ko has_wp=0 has_switch=1
         start
@@ -182,9 +175,10 @@ fn behind_a_bus_switch_vcom_is_tuned_applied_at_power_up_and_committed_once() {
         eventually is I2C_EN 0
 
         panelctl vcom set 533
-        sleep 1 | modetest -M arcpgu -s LVDS-1:1920x1080 >/dev/null
-        eventually is VCC 0
-        sleep 600 | modetest -M arcpgu -s LVDS-1:1920x1080 >/dev/null &
+        eventually sh -c 'panelctl status --json | grep -q handed_over'
+        mkfifo steps taken; python3 rival.py <steps >taken & exec 3>steps 4<taken
+        echo off >&3; read -r _ <&4; eventually state_is blanked; is VCC 0
+        echo on >&3; read -r _ <&4
         eventually sh -c "panelctl status | grep -q \"another program's power cycle has undone\""
         "#
     ));

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::hardware::linux::sysfs;
 use crate::text::one_line;
 
 const CLASS: &str = "/sys/class/i2c-dev";
@@ -24,22 +25,15 @@ pub fn find(wanted: &str) -> Result<PathBuf, String> {
     }
 }
 
-fn file_name(path: &Path) -> Option<String> {
-    Some(path.file_name()?.to_string_lossy().into_owned())
-}
-
 fn list() -> Vec<Adapter> {
-    let adapter = |entry: fs::DirEntry| {
+    let adapter = |path: &PathBuf| {
         Some(Adapter {
-            node: file_name(&entry.path())?,
-            name: fs::read_to_string(entry.path().join("name")).ok()?.trim().to_owned(),
-            parent: file_name(fs::canonicalize(entry.path().join("device")).ok()?.parent()?)?,
+            node: sysfs::file_name(path),
+            name: sysfs::read(path.join("name"))?,
+            parent: sysfs::file_name(fs::canonicalize(path.join("device")).ok()?.parent()?),
         })
     };
-    let entries = fs::read_dir(CLASS).into_iter().flatten().flatten();
-    let mut adapters: Vec<_> = entries.filter_map(adapter).collect();
-    adapters.sort_by(|a, b| a.node.cmp(&b.node));
-    adapters
+    sysfs::entries(CLASS, "i2c-").iter().filter_map(adapter).collect()
 }
 
 /// Many names end in a register address that can move, so their first words will do.
@@ -72,10 +66,9 @@ fn choose<'a>(wanted: &str, adapters: &'a [Adapter]) -> Result<&'a Adapter, Stri
 /// The driver bound to `address`, and its device. With a multiplexer that may be on another
 /// adapter than `node`.
 pub fn owner(node: &Path, address: u8) -> Option<(String, String)> {
-    let number = file_name(&fs::canonicalize(node).ok()?)?.strip_prefix("i2c-")?.to_owned();
+    let number = sysfs::file_name(&fs::canonicalize(node).ok()?).strip_prefix("i2c-")?.to_owned();
     let device = format!("{number}-{address:04x}");
-    let driver = fs::read_link(format!("/sys/bus/i2c/devices/{device}/driver")).ok()?;
-    Some((file_name(&driver)?, device))
+    Some((sysfs::link_name(format!("/sys/bus/i2c/devices/{device}/driver"))?, device))
 }
 
 #[cfg(test)]

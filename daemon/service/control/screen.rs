@@ -71,6 +71,11 @@ impl Controller {
         claimed
     }
 
+    /// Tries again, since the program that last refused us may have gone.
+    pub(super) fn is_still_refused(&mut self) -> bool {
+        self.screen.refused && !self.claim()
+    }
+
     /// For a command that needs the screen to ourselves.
     pub(super) fn require_screen(&mut self, purpose: &str) -> std::result::Result<(), Refusal> {
         if self.screen.leased {

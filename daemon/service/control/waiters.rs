@@ -63,7 +63,8 @@ impl Controller {
             Until::Down { .. } if self.is_stuck() => failure.map_or(Ok(false), Err),
             Until::Down { partly } => {
                 let link_down = !self.is_high(Signal::Lvds);
-                Ok(self.is_settled() && !self.bus.is_held() && (link_down || *partly))
+                let settled = self.is_settled() && !self.bus.is_held();
+                Ok(settled && (link_down || *partly && self.is_still_refused()))
             }
             Until::Dimmed => Ok(self.duty_is_final()),
             Until::Pins => failure.map_or_else(|| Ok(self.pins_are_set()), Err),
@@ -85,13 +86,15 @@ impl Controller {
         down || pins.all(|pin| self.is_high(pin) == wanted.contains(pin))
     }
 
-    fn is_up(&self) -> Result<bool, Refusal> {
+    fn is_up(&mut self) -> Result<bool, Refusal> {
         match self.kept_down() {
             None if self.is_lit() => Ok(self.screen.handed_over || !self.setup.hands_over()),
-            None if self.screen.refused && !self.is_high(Signal::Lvds) => Err(Refusal(format!(
-                "{} is DRM master and keeps the link off; the backlight will follow the link",
-                self.rival()
-            ))),
+            None if !self.is_high(Signal::Lvds) && self.is_still_refused() => {
+                Err(Refusal(format!(
+                    "{} is DRM master and keeps the link off; the backlight will follow the link",
+                    self.rival()
+                )))
+            }
             None => Ok(false),
             Some(State::Off) => Err(Refusal("a later command switched the panel off".to_owned())),
             // A failed start is answered once it has been backed out of.

@@ -92,27 +92,15 @@ fn kmssink_plays_on_a_lease_and_neither_its_crash_nor_ours_drops_the_link() {
     }
 }
 
-/// Switches the link through the lease, as a program with its own idea of blanking would.
 const LESSEE: &str = r#"
     cat >lessee.py <<'END'
-import ctypes, fcntl, os, struct, time
-card = int(os.environ["PANELD_LEASE_FD"])
-crtc, connector = ctypes.c_uint32(), ctypes.c_uint32()
-lists = struct.pack("4Q8I", 0, ctypes.addressof(crtc), ctypes.addressof(connector), 0, 0, 1, 1, 0, 0, 0, 0, 0)
-fcntl.ioctl(card, 0xC04064A0, bytearray(lists))  # GETRESOURCES
-off = struct.pack("QII88x", 0, 0, crtc.value)
-on = bytearray(off)
-fcntl.ioctl(card, 0xC06864A1, on)  # GETCRTC
-struct.pack_into("QI", on, 0, ctypes.addressof(connector), 1)
-
-def commit(mark, state, pause):
+import os, time
+from link import Link
+link = Link(int(os.environ["PANELD_LEASE_FD"]))
+for mark, on, pause in ("blanks", False, 3), ("blanks-again", False, 0.2), ("relights", True, 3):
     os.write(os.open("/sys/kernel/tracing/trace_marker", os.O_WRONLY), mark.encode())
-    fcntl.ioctl(card, 0xC06864A2, bytearray(state))  # SETCRTC
+    link.switch(on)
     time.sleep(pause)
-
-commit("blanks", off, 3)
-commit("blanks-again", off, 0.2)
-commit("relights", on, 3)
 END
     panelctl lease -- /usr/bin/python3 lessee.py
     mark done; state_is on; panelctl status --json >status

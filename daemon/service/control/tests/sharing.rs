@@ -85,6 +85,22 @@ fn off_under_another_master_stops_the_converter_and_finishes_when_it_lets_go() {
 }
 
 #[test]
+fn on_is_refused_for_another_master_only_while_it_is_there() {
+    for switched_off in [true, false] {
+        let mut bench = with_compositor();
+        if switched_off {
+            bench.off().unwrap();
+        }
+        bench.board.foreign_commit(None);
+        bench.run_for(ms(2000));
+        assert!(bench.on().unwrap_err().0.contains("a simulated compositor is DRM master"));
+        bench.board.set_rival(false);
+        assert_eq!((bench.on(), bench.state()), (Ok(()), State::On));
+        assert!(bench.board.set_rival(true), "the screen was handed over again");
+    }
+}
+
+#[test]
 fn the_bus_waits_for_vcc_to_settle_and_keeps_it_up_but_not_the_lamp() {
     for board in BOARDS {
         let mut bench = Bench::new("V320HK2-PE1", board, "");
