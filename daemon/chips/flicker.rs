@@ -29,7 +29,7 @@ pub fn parse(text: &str, rate: Option<f64>) -> Result<Reading, String> {
     let rows = rows(text)?;
     match rows.as_slice() {
         [] => Err(format!("it printed no number: `{}`", excerpt(text))),
-        [only] if only.len() == 1 => figure(only[0], text.to_lowercase().contains("db")),
+        [only] if only.len() == 1 => figure(only[0], says_decibels(text)),
         [only] => samples(only, rate),
         _ if rows.iter().all(|row| row.len() == 1) => samples(&rows.concat(), rate),
         [first, .., last] if rows.iter().all(|row| row.len() == 2) => {
@@ -40,15 +40,33 @@ pub fn parse(text: &str, rate: Option<f64>) -> Result<Reading, String> {
     }
 }
 
+/// Without comments.
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map(str::trim).filter(|line| !line.starts_with('#'))
+}
+
+fn says_decibels(text: &str) -> bool {
+    let mut words = lines(text).flat_map(|line| line.split(|c: char| !c.is_alphabetic()));
+    words.any(|word| word.eq_ignore_ascii_case("db"))
+}
+
+/// Rows such as `0,512` and `1,498`, which decimal commas would turn into a ramp of light.
+fn is_numbered(text: &str) -> bool {
+    let index = |line: &str| line.split_once(',')?.0.parse::<u64>().ok();
+    let indices: Vec<u64> = lines(text).filter_map(index).collect();
+    indices.len() >= FEWEST_SAMPLES && indices.is_sorted_by(|a, b| a < b)
+}
+
 fn excerpt(text: &str) -> String {
     one_line(&text.trim().chars().take(60).collect::<String>())
 }
 
 /// The numbers of each line that has any. Words around them are labels and units.
 fn rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
-    let lines = || text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
+    let lines = || lines(text);
     let decimal_commas = !lines().any(|line| line.contains(", ") || line.matches(',').count() > 2)
-        && !lines().any(|line| line.contains('.'));
+        && !lines().any(|line| line.contains('.'))
+        && !is_numbered(text);
     let word = |word: &str| {
         let digits = word.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
         match digits.replace(',', ".").replace('−', "-").parse::<f64>().or_else(|_| word.parse())
@@ -177,9 +195,15 @@ mod tests {
     }
 
     #[test]
+    fn whole_numbers_after_an_index_are_not_decimals() {
+        let text = wave(30.0, |t, light| format!("{:.0},{:.0}", t * 1e3, light * 10.0));
+        assert!((parse(&text, Some(1000.0)).unwrap().jeita_db.unwrap() + 32.03).abs() < 0.1);
+    }
+
+    #[test]
     fn one_figure_is_linear_unless_it_is_in_decibels() {
         for (text, amplitude) in
-            [("2.5\n", 2.5), ("FMA: 2,5%", 2.5), ("-40", 0.01), ("JEITA = 20dB", 10.0)]
+            [("standby off\n2.5\n", 2.5), ("FMA: 2,5%", 2.5), ("-40", 0.01), ("JEITA = 20dB", 10.0)]
         {
             assert!((parse(text, None).unwrap().amplitude - amplitude).abs() < 1e-9, "{text}");
         }

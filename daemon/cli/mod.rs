@@ -14,6 +14,7 @@ mod label;
 mod lease;
 mod list;
 mod manual;
+mod meter;
 mod mode;
 mod optical;
 mod output;

@@ -1,10 +1,12 @@
 //! Results on standard output, warnings on standard error.
 
+use std::fs;
 use std::io::{self, Write};
+use std::path::Path;
 
 use serde::Serialize;
 
-use super::Result;
+use super::{Failure, Result};
 use crate::text::one_line;
 
 /// `println!`, except that a closed pipe ends the command and does not panic.
@@ -18,6 +20,18 @@ pub(crate) use say;
 
 pub fn warn(message: &str) {
     eprintln!("warning: {}", one_line(message));
+}
+
+/// For a file about to be replaced that may be the user's only one. Named as `cp --backup` would.
+pub fn keep_copy(path: &Path) -> Result {
+    if fs::metadata(path).is_ok_and(|file| file.len() == 0) {
+        return Ok(());
+    }
+    let mut names = (1..).map(|number| format!("{}.~{number}~", path.display()));
+    let copy = names.find(|name| !Path::new(name).exists()).expect("the numbers never end");
+    fs::copy(path, &copy).map_err(|error| Failure::unwritable(Path::new(&copy), error))?;
+    warn(&format!("the old {} is kept as {copy}", path.display()));
+    Ok(())
 }
 
 pub fn json(value: &impl Serialize) -> Result {

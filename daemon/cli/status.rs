@@ -16,7 +16,7 @@ use crate::units::{Celsius, Percent, Span, trimmed};
 #[derive(Debug, clap::Args)]
 pub struct Args {}
 
-fn fetch(context: &Context) -> Result<Status> {
+pub fn fetch(context: &Context) -> Result<Status> {
     let mut status: Status = client::panel(context, "GetStatus", json!({}))?;
     // The daemon may not look at other users' processes, but whoever runs us often may.
     if status.master.is_none() && status.screen != Screen::Ours {

@@ -28,11 +28,11 @@ fn number(text: &str, mark: char) -> Result<f64, String> {
         let (whole, decimal) = (bare.replace(found, ""), bare.replace(found, &mark.to_string()));
         return Err(format!("`{bare}` is ambiguous; write `{whole}` or `{decimal}`"));
     }
-    let plain = match bare.rfind(',') > bare.rfind('.') {
-        true => bare.replace('.', "").replace(',', "."),
-        false => bare.replace(',', ""),
-    };
-    let value = plain.parse().ok().filter(|value| (0.0..1e6).contains(value));
+    let grouping = if bare.rfind(',') > bare.rfind('.') { '.' } else { ',' };
+    let whole = |group: &str| group.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    let grouped = bare.split(grouping).skip(1).all(whole);
+    let plain = bare.replace(grouping, "").replace(',', ".");
+    let value = plain.parse().ok().filter(|value| grouped && (0.0..1e6).contains(value));
     value.ok_or_else(|| format!("`{}` is not a number from 0 to a million", one_line(text)))
 }
 

@@ -26,6 +26,7 @@ fn a_doubtful_reading_is_refused() {
     for (text, says) in [
         ("1,234", "`1234` or `1.234`"),
         ("-3", "not a number"),
+        ("45,0.281", "not a number"),
         ("nan", "not a number"),
         ("450 0.28", "not a luminance"),
         ("435 450 668", "CIE 1931"),

@@ -142,6 +142,17 @@ fn typed_readings_are_saved_and_a_session_resumes() {
 }
 
 #[test]
+fn a_sheet_with_the_users_own_notes_is_copied_before_it_is_rewritten() {
+    let scratch = Scratch::new();
+    let sheet = "Unit 7\npattern,point,luminance,notes\nwhite,centre,450,scratched\n";
+    let save = ["--save", &scratch.write("unit.csv", sheet)];
+    typed("0.1\n", &save).exits(0, &["kept as"]);
+    typed("90\n", &save).ok();
+    assert_eq!(fs::read_to_string(scratch.path("unit.csv.~1~")).unwrap(), sheet);
+    assert!(!fs::exists(scratch.path("unit.csv.~2~")).unwrap());
+}
+
+#[test]
 fn a_meter_is_told_each_pattern_and_point() {
     let scratch = Scratch::new();
     let meter = format!(
@@ -170,7 +181,10 @@ fn the_daemon_shows_each_pattern_before_it_is_read() {
         daemon.socket
     );
     let optical = ["optical", "V315H3-L02", "--meter", &meter, "--settle", "0 ms"];
-    daemon.ctl(&optical).exits(0, &["[17/17] crosstalk-white at right"]);
+    let run = daemon.ctl(&optical).exits(0, &["[17/17] crosstalk-white at right"]);
+    assert!(!run.stderr.contains("daemon drives") && !run.stderr.contains("duty"));
+    daemon.ctl(&["brightness", "0"]).ok();
+    daemon.ctl(&["optical", "V370H4-LE2"]).exits(1, &["drives a V315H3-L02", "duty is 20 %"]);
     daemon.stop();
     let socket = ["--socket", &scratch.path("socket")];
     assert_ne!(panelctl(&[&optical[..], &socket].concat()).code, Some(0));

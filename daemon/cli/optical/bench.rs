@@ -1,15 +1,14 @@
 //! Steps through the patterns and points, with an operator or a meter.
 
 use std::io::{self, IsTerminal};
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
 use super::{BenchArgs, read_sheet};
-use crate::cli::{Context, Failure, Result, output, pattern};
+use crate::cli::{Context, Failure, Result, meter, output, pattern, status};
 use crate::optical::{Point, Reading, Readings, Step, parse_reading, sheet};
 use crate::profile::Panel;
-use crate::text;
+use crate::units::Percent;
 
 pub fn measure(
     args: &BenchArgs,
@@ -33,9 +32,18 @@ pub fn measure(
     if let Some(path) = args.save.as_ref().filter(|_| !readings.is_empty()) {
         output::warn(&format!("keeping the {} readings in {}", readings.len(), path.display()));
     }
-    if !due.is_empty() {
-        brief(args, panel);
+    if due.is_empty() {
+        return Ok(readings);
     }
+    // Titles, notes and columns of the user's own would not outlast the first reading.
+    let is_edited = |path: &&PathBuf| {
+        fs::read(path).is_ok_and(|old| old != sheet::write(steps, &readings).as_bytes())
+    };
+    args.save.iter().filter(is_edited).try_for_each(|path| output::keep_copy(path))?;
+    if !args.manual {
+        check_daemon(panel, context)?;
+    }
+    brief(args, panel);
     let mut bench = Bench { args, panel, point: None };
     for (index, &step) in due.iter().enumerate() {
         if !args.manual {
@@ -48,6 +56,17 @@ pub fn measure(
         args.save.iter().try_for_each(|path| save(path, &sheet::write(steps, &readings)))?;
     }
     Ok(readings)
+}
+
+fn check_daemon(panel: &Panel, context: &Context) -> Result {
+    let status = status::fetch(context)?;
+    if status.panel != panel.model {
+        output::warn(&format!("the daemon drives a {}, not a {}", status.panel, panel.model));
+    }
+    if let Some(duty) = status.duty.filter(|&duty| duty < 100.0) {
+        output::warn(&format!("the duty is {:.1}; run `panelctl brightness 100`", Percent(duty)));
+    }
+    Ok(())
 }
 
 fn brief(args: &BenchArgs, panel: &Panel) {
@@ -105,19 +124,13 @@ impl Bench<'_> {
 
     fn run_meter(&self, command: &str, step: Step) -> std::result::Result<Reading, String> {
         let (across, down) = step.point.within(1.0, 1.0);
-        let output = Command::new("sh")
-            .args(["-c", command])
-            .env("PANELD_PATTERN", step.pattern.to_string())
-            .env("PANELD_POINT", step.point.to_string())
-            .env("PANELD_ACROSS", across.to_string())
-            .env("PANELD_DOWN", down.to_string())
-            .stderr(Stdio::inherit())
-            .output()
-            .map_err(|error| format!("cannot run sh: {error}"))?;
-        if !output.status.success() {
-            return Err(format!("its command failed with {}", output.status));
-        }
-        parse_reading(&text::decode(&output.stdout))
+        let variables = [
+            ("PANELD_PATTERN", step.pattern.to_string()),
+            ("PANELD_POINT", step.point.to_string()),
+            ("PANELD_ACROSS", across.to_string()),
+            ("PANELD_DOWN", down.to_string()),
+        ];
+        parse_reading(&meter::run(command, &variables)?)
     }
 }
 

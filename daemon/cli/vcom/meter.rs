@@ -1,12 +1,9 @@
-//! The user's flicker meter, which runs here with the user's rights, and the plot of its readings.
-
-use std::process::{Command, Stdio};
+//! Flicker readings from the user's meter, and their plot.
 
 use serde::Serialize;
 
 use crate::chips::flicker::{self, Reading};
-use crate::cli::{Failure, Result, output};
-use crate::text;
+use crate::cli::{Failure, Result, meter, output};
 use crate::units::Frequency;
 
 const BAR_WIDTH: f64 = 40.0;
@@ -20,13 +17,8 @@ pub struct Measured {
 
 pub fn measure(command: &str, code: u16, sample_rate: Option<Frequency>) -> Result<Measured> {
     let failed = |cause: String| Failure::Refused(format!("the meter, at code {code}: {cause}"));
-    let mut shell = Command::new("sh");
-    shell.args(["-c", command]).env("PANELD_VCOM", code.to_string()).stderr(Stdio::inherit());
-    let output = shell.output().map_err(|error| failed(format!("cannot run sh: {error}")))?;
-    if !output.status.success() {
-        return Err(failed(format!("its command ended with {}", output.status)));
-    }
-    let reading = flicker::parse(&text::decode(&output.stdout), sample_rate.map(Frequency::hz));
+    let printed = meter::run(command, &[("PANELD_VCOM", code.to_string())]).map_err(failed)?;
+    let reading = flicker::parse(&printed, sample_rate.map(Frequency::hz));
     Ok(Measured { code, reading: reading.map_err(failed)? })
 }
 
