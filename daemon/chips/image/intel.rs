@@ -2,6 +2,7 @@
 
 use ihex::Record;
 
+use super::check_size;
 use crate::profile::EepromPart;
 
 pub fn is_record(line: &str) -> bool {
@@ -46,6 +47,9 @@ pub fn decode(text: &str, part: EepromPart, fill: Option<u8>) -> Result<Vec<u8>,
     if !ended {
         return Err("it is cut short: the end record, :00000001FF, is missing".to_owned());
     }
+    if image.iter().all(Option::is_none) {
+        return Err("it has no data records".to_owned());
+    }
     image.iter().map(|byte| byte.or(fill)).collect::<Option<_>>().ok_or_else(|| gap(&image, part))
 }
 
@@ -64,10 +68,17 @@ fn place(image: &mut [Option<u8>], at: u64, bytes: &[u8], part: EepromPart) -> R
 
 fn gap(image: &[Option<u8>], part: EepromPart) -> String {
     let first = image.iter().position(Option::is_none).unwrap_or(0);
+    let given = image.iter().flatten().count();
+    // The whole of a smaller part is the wrong file, and filling it out would erase the rest.
+    if given == first
+        && EepromPart::ALL.iter().any(|other| other.bytes() == given)
+        && let Err(wrong_size) = check_size(given, part)
+    {
+        return wrong_size;
+    }
     format!(
-        "it gives {} of a {part}'s {} bytes, and none for offset {first:#06x}; if your \
+        "it gives {given} of a {part}'s {} bytes, and none for offset {first:#06x}; if your \
          programmer leaves out blank rows, add --fill-gaps",
-        image.iter().flatten().count(),
         part.bytes()
     )
 }

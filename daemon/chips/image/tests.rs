@@ -102,6 +102,13 @@ fn a_hex_file_cut_anywhere_is_refused_even_at_the_chips_own_size() {
 }
 
 #[test]
+fn filling_gaps_is_not_advised_for_a_smaller_part_nor_done_for_an_empty_file() {
+    let refusal = decode(&Format::IntelHex.encode(&[7; 128]), None, C02, None).unwrap_err();
+    assert!(refusal.contains("a 24C01's size") && !refusal.contains("--fill-gaps"), "{refusal}");
+    assert!(decode(b":00000001FF\n", None, C01, Some(0xff)).unwrap_err().contains("no data"));
+}
+
+#[test]
 fn gaps_are_filled_only_when_asked() {
     let image = decode(b":0100020055A8\n:00000001FF", None, C01, Some(0xff)).unwrap();
     assert_eq!(image[..4], [0xff, 0xff, 0x55, 0xff]);

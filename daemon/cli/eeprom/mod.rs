@@ -44,6 +44,9 @@ enum Command {
     Restore {
         /// Another backup to go back to
         file: Option<PathBuf>,
+        /// Take the bytes that a HEX file leaves out to be FF
+        #[arg(long, requires = "file")]
+        fill_gaps: bool,
         #[command(flatten)]
         consent: change::Consent,
     },
@@ -72,8 +75,8 @@ pub fn run(args: Args, context: &Context) -> Result {
             let image = session.load(&image)?;
             change::run(session, Goal::Write, Some(image), &consent)
         }
-        Command::Restore { file, consent } => {
-            let image = file.map(|file| session.load(&ImageFile { file, fill_gaps: false }));
+        Command::Restore { file, fill_gaps, consent } => {
+            let image = file.map(|file| session.load(&ImageFile { file, fill_gaps }));
             change::run(session, Goal::Restore, image.transpose()?, &consent)
         }
         Command::Finish(consent) => change::run(session, Goal::Finish, None, &consent),
@@ -89,6 +92,11 @@ fn read(session: &mut Session, path: &Path) -> Result {
     let file = format_of(path).unwrap_or(Format::Raw).encode(&image);
     if path == Path::new("-") {
         return Ok(io::stdout().write_all(&file)?);
+    }
+    if std::fs::metadata(path).is_ok_and(|old| old.is_file())
+        && std::fs::read(path).is_ok_and(|old| old != file)
+    {
+        output::keep_copy(path)?;
     }
     std::fs::write(path, file).map_err(|error| Failure::unwritable(path, error))?;
     if session.json {

@@ -21,13 +21,14 @@ pub struct Session {
     tcon: Tcon,
     pub part: EepromPart,
     pub json: bool,
+    unfinished: bool,
 }
 
 impl Session {
     pub fn open(context: &Context) -> Result<Self> {
         let mut tcon = Tcon::connect(context)?;
-        let EepromInfo { part, .. } = tcon.call(&Request::GetEeprom {})?;
-        Ok(Self { tcon, part, json: context.json })
+        let EepromInfo { part, unfinished, .. } = tcon.call(&Request::GetEeprom {})?;
+        Ok(Self { tcon, part, json: context.json, unfinished })
     }
 
     /// The bar shows only on a terminal.
@@ -46,6 +47,9 @@ impl Session {
     pub fn read(&mut self) -> Result<Vec<u8>> {
         let Image { image } = self.call(&Request::ReadEeprom {})?;
         self.doubt(&image.0);
+        if self.unfinished {
+            output::warn("a write is unfinished, so the chip may hold parts of two images");
+        }
         Ok(image.0)
     }
 

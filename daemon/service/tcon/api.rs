@@ -83,6 +83,8 @@ pub struct Scan {
 pub struct EepromInfo {
     pub part: EepromPart,
     pub bytes: usize,
+    /// A write was cut short, so the chip may hold parts of two images.
+    pub unfinished: bool,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

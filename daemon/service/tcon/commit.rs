@@ -14,6 +14,8 @@ const PROGRAMMING_TIME: Span = Span::from_ms(100);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Attempt {
     pub code: u16,
+    /// What the chip's memory held, and still holds if the commit failed.
+    pub before: u16,
     pub outcome: Outcome,
 }
 
@@ -98,7 +100,8 @@ impl Vcom {
         }
         let mut record = Record { stored, ..self.open(link)? };
         link.give_way()?;
-        record.commits.push(Attempt { code, outcome: Outcome::Sent });
+        let attempt = Attempt { code, before: stored, outcome: Outcome::Sent };
+        record.commits.push(attempt);
         self.save(&record)?;
 
         let sent = self.burn_once_and_for_all(link, code);
@@ -120,7 +123,7 @@ impl Vcom {
             }
         };
         record.commits.pop();
-        record.commits.push(Attempt { code, outcome });
+        record.commits.push(Attempt { outcome, ..attempt });
         self.save(&record)?;
         // A reload has left the stored code in RAM, and this also proves that the chip is well.
         self.put(link, code)?;

@@ -46,7 +46,7 @@ pub struct Plan {
     pub old: Hex,
     pub new: Hex,
     pub pages: usize,
-    /// Where `old` has been saved.
+    /// Where `old` has been saved or, if it is half-written, the whole image from before it.
     pub backup: PathBuf,
 }
 
@@ -61,6 +61,8 @@ pub struct Written {
 pub struct Journal {
     /// The file that `restore` goes back to.
     pub backup: String,
+    /// What the chip held as the write began: `backup`, unless that write was a recovery.
+    pub start: String,
     /// The file that `finish` goes on to.
     pub target: String,
     pub unfinished: bool,
@@ -85,6 +87,11 @@ impl Eeprom {
 
     /// Reads the chip and backs it up, and writes nothing to it.
     pub fn plan(&self, pages: &mut Pages, change: &Change) -> Result<Plan> {
+        self.survey(pages, change).map(|(plan, _)| plan)
+    }
+
+    /// The plan, and the journal that it carries on from.
+    fn survey(&self, pages: &mut Pages, change: &Change) -> Result<(Plan, Option<Journal>)> {
         let new = self.target(change)?;
         let old = match &change.expected {
             None => pages.read_twice()?,
@@ -95,18 +102,23 @@ impl Eeprom {
                 return Err(refusal(message));
             }
         };
-        let backup = self.folder.path(&self.back_up(&old)?);
-        let pages = writes(&old, &new, self.page()).len();
-        Ok(Plan { old: Hex(old), new: Hex(new), pages, backup })
+        let continued = self.continued(change, &old, &new)?;
+        let backup = match &continued {
+            Some(journal) if journal.unfinished => journal.backup.clone(),
+            _ => self.back_up(&old)?,
+        };
+        let (backup, pages) = (self.folder.path(&backup), writes(&old, &new, self.page()).len());
+        Ok((Plan { old: Hex(old), new: Hex(new), pages, backup }, continued))
     }
 
     pub fn write(&self, pages: &mut Pages, change: &Change) -> Result<Written> {
-        let Plan { old: Hex(old), new: Hex(new), backup, .. } = self.plan(pages, change)?;
+        let (Plan { old: Hex(old), new: Hex(new), backup, .. }, continued) =
+            self.survey(pages, change)?;
         let earlier = self.journal().ok().flatten();
         let changed_bytes = differences(&old, &new).count();
         if changed_bytes > 0 {
             pages.begin_writing()?;
-            let journal = self.next_journal(change, earlier.as_ref(), &old, &new)?;
+            let journal = self.next_journal(continued, &old, &new)?;
             self.folder.save(JOURNAL, &journal)?;
             let undone = self.program(pages, &old, &new).map_err(|cause| {
                 Refusal(format!("{cause}. The write is unfinished: {WAYS_OUT}"))
@@ -164,23 +176,45 @@ impl Eeprom {
         }
     }
 
-    /// A half-written chip is never what `restore` goes back to, and restoring twice does not
-    /// undo the first.
-    fn next_journal(
-        &self,
-        change: &Change,
-        earlier: Option<&Journal>,
-        old: &[u8],
-        new: &[u8],
-    ) -> Result<Journal> {
-        let continued = earlier.filter(|journal| journal.unfinished || change.image.is_none());
-        let backup = match continued {
-            Some(journal) => journal.backup.clone(),
-            None => self.back_up(old)?,
-        };
+    /// The journal whose backup stays the way back. A half-written chip is never what `restore`
+    /// goes back to, and restoring twice does not undo the first.
+    fn continued(&self, change: &Change, old: &[u8], new: &[u8]) -> Result<Option<Journal>> {
+        let Some(journal) = self.journal().ok().flatten() else { return Ok(None) };
+        let same_chip = self.is_between(&journal, old);
+        if change.image.is_some() && change.goal != Goal::Finish {
+            let own_backup = || self.saved(&journal.backup).is_ok_and(|backup| backup == new);
+            let continues = journal.unfinished && (same_chip || own_backup());
+            return Ok(continues.then_some(journal));
+        }
+        if same_chip || old == new {
+            return Ok(Some(journal));
+        }
+        Err(Refusal(format!(
+            "the chip holds neither image of the last write, so this may be another panel, and \
+             nothing was written. If it is the same, run `panelctl eeprom restore {}`; if not, \
+             `panelctl eeprom restore FILE` takes its own image",
+            self.folder.path(&journal.backup).display()
+        )))
+    }
+
+    /// Whether that write can have left `image`. A power cut may garble the page being written.
+    fn is_between(&self, journal: &Journal, image: &[u8]) -> bool {
+        let ends = [&journal.start, &journal.target].map(|name| self.saved(name));
+        let is_foreign = |at: &usize| ends.iter().flatten().all(|end| end[*at] != image[*at]);
+        let mut pages = (0..image.len()).filter(is_foreign).map(|at| at / self.page());
+        pages.next().is_none_or(|first| pages.all(|page| page == first))
+    }
+
+    fn next_journal(&self, continued: Option<Journal>, old: &[u8], new: &[u8]) -> Result<Journal> {
         // Not a .bin, so that nobody takes it for a backup.
-        let target = self.folder.archive(&format!("target-{}", self.chip.part), "img", new)?;
-        Ok(Journal { backup, target, unfinished: true })
+        let keep =
+            |kind, image| self.folder.archive(&format!("{kind}-{}", self.chip.part), "img", image);
+        let start = match &continued {
+            Some(journal) if journal.unfinished => keep("partial", old)?,
+            _ => self.back_up(old)?,
+        };
+        let backup = continued.map_or_else(|| start.clone(), |journal| journal.backup);
+        Ok(Journal { backup, start, target: keep("target", new)?, unfinished: true })
     }
 
     /// None when the chip holds `new`. After an error it may hold anything.

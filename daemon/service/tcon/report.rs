@@ -3,9 +3,10 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::commit::Outcome;
 use super::eeprom::{Eeprom, WAYS_OUT};
 use super::fitted::Fitted;
-use super::vcom::Vcom;
+use super::vcom::{Vcom, stranger};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
@@ -42,11 +43,20 @@ impl Report {
     fn of_vcom(&mut self, vcom: &Vcom, trouble: Option<&str>) -> Value {
         let record = vcom.record().map_err(|cause| self.warnings.push(cause.0)).ok().flatten();
         self.follows_power = record.is_some() || vcom.family.disarm.is_some();
-        self.warnings.extend(trouble.map(str::to_owned));
+        let other_panel = vcom.stranger.zip(record.as_ref()).map(|(code, r)| stranger(code, r).0);
+        self.warnings.extend(other_panel.or(trouble.map(str::to_owned)));
         let (factory, chosen) =
             (record.as_ref().map(|r| r.factory), record.as_ref().and_then(|r| r.chosen));
-        if let Some((chosen, factory)) = chosen.zip(factory) {
+        if let Some((chosen, factory)) = chosen.zip(factory).filter(|_| vcom.stranger.is_none()) {
             self.summary.push(format!("Vcom is set to {chosen} (factory: {factory})"));
+        }
+        if let Some(last) = record.as_ref().and_then(|record| record.commits.last()) {
+            let outcome = match last.outcome {
+                Outcome::Sent => "is not verified until the next power-up",
+                Outcome::Verified => "is verified",
+                Outcome::Failed => "failed",
+            };
+            self.summary.push(format!("the last commit, of {}, {outcome}", last.code));
         }
         json!({
             "chip": vcom.config.chip,

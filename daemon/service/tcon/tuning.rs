@@ -34,6 +34,7 @@ impl Tuning {
             Self { client, hold, panel: panel.clone(), record, old_code: state.code, old_picture };
         panel.show_pattern(pattern)?;
         panel.hold_full_duty(true)?;
+        vcom.save(&Record { before_tuning: Some(state.code), ..tuning.record.clone() })?;
         Ok((tuning, state))
     }
 
@@ -49,7 +50,7 @@ impl Tuning {
         let link = &mut Link { bus, hold: &mut self.hold };
         let kept = keep.map(|code| vcom.set(link, code, code == self.old_code));
         if !matches!(kept, Some(Ok(()))) {
-            vcom.put(link, self.old_code)?;
+            vcom.undo_tuning(link)?;
         }
         kept.transpose().and_then(|_| vcom.state(link))
     }

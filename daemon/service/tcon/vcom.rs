@@ -12,7 +12,7 @@ use crate::chips::vcom::{Family, Field, window};
 use crate::hardware::i2c;
 use crate::profile::{VcomChip, VcomConfig};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Record {
     /// The code before our first change.
     pub factory: u16,
@@ -21,6 +21,18 @@ pub struct Record {
     /// The code to apply after each power-up.
     pub chosen: Option<u16>,
     pub commits: Vec<Attempt>,
+    /// `Vcom::stranger`, for a process that adopts the panel and so sees no power-up.
+    pub stranger: Option<u16>,
+    /// The code to put back, while a tuning may have left another in RAM.
+    pub before_tuning: Option<u16>,
+}
+
+impl Record {
+    /// Whether our panel can power up with `code`, whichever of the unverified commits took.
+    fn explains(&self, code: u16) -> bool {
+        let mut unverified = self.commits.iter().rev().take_while(|c| c.outcome == Outcome::Sent);
+        code == self.stored || unverified.any(|commit| [commit.code, commit.before].contains(&code))
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -43,7 +55,8 @@ pub struct Vcom {
 
 impl Vcom {
     pub fn new(config: VcomConfig, folder: Folder) -> Self {
-        Self { config, family: Family::of(config.chip), folder, stranger: None }
+        let vcom = Self { config, family: Family::of(config.chip), folder, stranger: None };
+        Self { stranger: vcom.record().ok().flatten().and_then(|record| record.stranger), ..vcom }
     }
 
     fn stem(&self) -> String {
@@ -79,7 +92,7 @@ impl Vcom {
         if self.read(link, self.family.code)? != code {
             return Err(refusal("two reads of Vcom differ; check the pull-ups and the cable"));
         }
-        let record = Record { factory: code, stored: code, chosen: None, commits: Vec::new() };
+        let record = Record { factory: code, stored: code, ..Record::default() };
         self.save(&record).map(|()| record)
     }
 
@@ -104,7 +117,7 @@ impl Vcom {
         let record = self.open(link)?;
         self.check_code(&record, code, force)?;
         self.put(link, code)?;
-        self.save(&Record { chosen: Some(code), ..record })
+        self.save(&Record { chosen: Some(code), before_tuning: None, ..record })
     }
 
     /// Sets RAM and reads it back.
@@ -127,19 +140,22 @@ impl Vcom {
     /// Learns what the last commit did, and applies the chosen code, unless the chip has come up
     /// with a code that is not the record's: then this is another panel.
     pub fn after_power_up(&mut self, link: &mut Link) -> Result {
-        self.stranger = None;
         self.disarm(link)?;
-        let Some(mut record) = self.record()? else { return Ok(()) };
+        let Some(old) = self.record()? else { return Ok(()) };
         let found = self.code(link)?;
+        self.stranger = (!old.explains(found) && Some(found) != old.chosen).then_some(found);
+        let mut record = Record { stranger: self.stranger, before_tuning: None, ..old.clone() };
         let unsettled = record.commits.last_mut().filter(|last| last.outcome == Outcome::Sent);
+        let unsettled = unsettled.filter(|_| old.explains(found));
         let failed = unsettled.as_ref().map(|last| last.code).filter(|&code| code != found);
         if let Some(last) = unsettled {
             last.outcome = Outcome::of(last.code, found);
             record.stored = found;
+        }
+        if record != old {
             self.save(&record)?;
         }
-        if found != record.stored && Some(found) != record.chosen {
-            self.stranger = Some(found);
+        if self.stranger.is_some() {
             return Err(stranger(found, &record));
         }
         if let Some(chosen) = record.chosen.filter(|&chosen| chosen != found) {
@@ -148,6 +164,20 @@ impl Vcom {
         }
         failed.map_or(Ok(()), |code| {
             Err(Refusal(format!("the commit of {code} failed: the chip came up with {found}")))
+        })
+    }
+
+    /// Whether a tuning has begun and not ended.
+    pub fn is_on_trial(&self) -> bool {
+        self.record().is_ok_and(|record| record.is_some_and(|r| r.before_tuning.is_some()))
+    }
+
+    /// Puts back the code from before a tuning, this process's or a killed one's.
+    pub fn undo_tuning(&self, link: &mut Link) -> Result {
+        let record = self.open(link)?;
+        record.before_tuning.map_or(Ok(()), |code| {
+            self.put(link, code)?;
+            self.save(&Record { before_tuning: None, ..record })
         })
     }
 
@@ -205,7 +235,7 @@ impl Vcom {
     }
 }
 
-fn stranger(found: u16, record: &Record) -> Refusal {
+pub fn stranger(found: u16, record: &Record) -> Refusal {
     Refusal(format!(
         "the Vcom chip came up with {found}, not the {} on record, so it is left alone; if this \
          is another panel, run `panelctl vcom forget`",

@@ -87,6 +87,10 @@ impl Worker {
     }
 
     pub fn run(mut self, messages: &Receiver<Message>) {
+        if self.fitted.vcom.as_ref().is_ok_and(Vcom::is_on_trial) {
+            // Refused with the panel off, or another's; the next power-up or job then sees to it.
+            let _ = self.hold();
+        }
         loop {
             let wait = if self.tuning.is_some() { TUNING_POLL } else { Duration::MAX };
             match messages.recv_timeout(wait) {
@@ -169,8 +173,10 @@ impl Worker {
     }
 
     fn eeprom_info(&self) -> Result<EepromInfo> {
-        let part = self.fitted.eeprom.as_ref().map_err(Refusal::clone)?.chip.part;
-        Ok(EepromInfo { part, bytes: part.bytes() })
+        let eeprom = self.fitted.eeprom.as_ref().map_err(Refusal::clone)?;
+        let unfinished =
+            eeprom.journal().is_ok_and(|journal| journal.is_some_and(|j| j.unfinished));
+        Ok(EepromInfo { part: eeprom.chip.part, bytes: eeprom.chip.part.bytes(), unfinished })
     }
 
     fn with_eeprom<T>(
@@ -210,8 +216,8 @@ impl Worker {
         self.with_vcom(job).map(plain).inspect(|_| self.vcom_trouble = None)
     }
 
-    /// Takes the bus, and first does whatever a power-up has left to do: a call that was made
-    /// while the panel was starting is served before the news of that start.
+    /// Takes the bus, and first does whatever a power-up or a killed tuning has left to do: a call
+    /// that was made while the panel was starting is served before the news of that start.
     fn hold(&mut self) -> Result<BusHold> {
         self.fitted.port.bus()?;
         let mut hold = self.panel.hold_bus()?;
@@ -219,6 +225,11 @@ impl Worker {
             let (vcom, bus) = self.fitted.vcom_and_bus()?;
             let applied = vcom.after_power_up(&mut Link { bus, hold: &mut hold });
             self.vcom_trouble = applied.err().map(|refusal| refusal.0);
+            self.publish();
+        } else if self.fitted.vcom.as_ref().is_ok_and(Vcom::is_on_trial) {
+            let (vcom, bus) = self.fitted.vcom_and_bus()?;
+            self.vcom_trouble =
+                vcom.undo_tuning(&mut Link { bus, hold: &mut hold }).err().map(stuck);
             self.publish();
         }
         Ok(hold)
@@ -271,7 +282,7 @@ impl Worker {
     fn abandon_tuning_if(&mut self, over: impl FnOnce(&Tuning) -> bool) {
         if self.tuning.as_ref().is_some_and(over) {
             if let Err(cause) = self.end_tuning(None) {
-                self.vcom_trouble = Some(format!("a tuning could not put Vcom back: {cause}"));
+                self.vcom_trouble = Some(stuck(cause));
             }
             self.publish();
         }
@@ -297,6 +308,10 @@ impl Worker {
 fn plain(reply: impl Serialize) -> Value {
     // Only a path that is not UTF-8 can fail, and then the work is done all the same.
     serde_json::to_value(reply).unwrap_or_else(|error| json!({ "message": error.to_string() }))
+}
+
+fn stuck(cause: Refusal) -> String {
+    format!("a tuning could not put Vcom back: {cause}")
 }
 
 fn not_tuning() -> Refusal {

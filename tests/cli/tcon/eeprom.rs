@@ -101,8 +101,11 @@ fn a_killed_daemon_notices_the_write_and_finishes_it_or_rolls_it_back() {
         daemon
             .ctl(&["eeprom", "write", &scratch.path("new.bin"), "--yes"])
             .exits(1, &["cut short"]);
+        daemon.ctl(&["eeprom", "dump"]).exits(0, &["parts of two images"]);
         daemon.ctl(&["eeprom", way_out, "--yes"]).exits(0, &["verified"]);
-        assert!(read(&daemon, &scratch) == if way_out == "finish" { new } else { old });
+        assert!(read(&daemon, &scratch) == if way_out == "finish" { new } else { old.clone() });
         assert_eq!(daemon.status()["tcon"]["eeprom"]["unfinished"], false);
+        let first_read = fs::read(scratch.path("read.bin.~1~")).ok();
+        assert!(first_read == (way_out == "finish").then_some(old), "a dump is never lost");
     }
 }

@@ -70,8 +70,10 @@ fn the_simulator_fits_the_chips_that_the_configuration_names() {
     daemon.ctl(&["vcom", "set", "68"]).exits(1, &["outside 61 to 67"]);
     daemon.ctl(&["vcom", "set", "67"]).ok();
     daemon.ctl(&["vcom", "commit", "--yes"]).exits(0, &["does not say", "only at power-up"]);
+    daemon.ctl(&["status"]).exits(0, &["the last commit, of 67, is not verified"]);
     daemon.ctl(&["off"]).ok();
     daemon.ctl(&["on"]).ok();
     assert_eq!(daemon.ctl(&["vcom", "get"]).ok(), "67\n");
+    daemon.ctl(&["status"]).exits(0, &["the last commit, of 67, is verified"]);
     assert_eq!(daemon.status()["tcon"]["vcom"]["commits"][0]["outcome"], "verified");
 }

@@ -185,6 +185,35 @@ fn restoring_twice_does_not_undo_the_restore() {
     refused(bench.change(C01, &change(Goal::Finish, None)), "no write is unfinished");
 }
 
+#[test]
+fn another_panel_gets_neither_image_of_the_last_write_unless_it_is_named() {
+    for cut in [true, false] {
+        let mut bench = fitted(C01);
+        let new = inverted(&bench.memory());
+        bench.suffer(if cut { 30 } else { 9999 }, Mishap::PowerCut, |bench| bench.write(C01, &new));
+        let other: Vec<u8> = new.iter().map(|byte| byte ^ 1).collect();
+        bench.chip(|chip| chip.memory = other.clone());
+        refused(bench.change(C01, &change(Goal::Restore, None)), "may be another panel");
+        let says = if cut { "may be another panel" } else { "no write is unfinished" };
+        refused(bench.change(C01, &change(Goal::Finish, None)), says);
+        assert_eq!(bench.memory(), other);
+        bench.change(C01, &change(Goal::Restore, Some(&[0; 128]))).unwrap();
+        bench.change(C01, &change(Goal::Restore, None)).unwrap();
+        assert_eq!(bench.memory(), other);
+    }
+}
+
+#[test]
+fn a_half_written_chip_with_a_garbled_page_is_recovered_and_never_kept_as_a_backup() {
+    let mut bench = fitted(C01);
+    let old = bench.memory();
+    bench.suffer(30, Mishap::PowerCut, |bench| bench.write(C01, &inverted(&old)));
+    bench.chip(|chip| chip.memory = [&inverted(&old)[..8], &[0x5a; 8], &old[16..]].concat());
+    let written = bench.change(C01, &change(Goal::Finish, None)).unwrap();
+    assert_eq!(std::fs::read(written.backup).unwrap(), old);
+    assert!(!bench.folder().path("backup-24C01-0002.bin").exists());
+}
+
 /// Whatever happened, either the chip is whole or the journal says that it is not; and then it
 /// can be taken to either image.
 fn fail_at_every_transaction(part: EepromPart, abilities: Abilities, changed: &[usize]) {

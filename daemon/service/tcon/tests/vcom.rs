@@ -140,6 +140,22 @@ fn another_panel_does_not_get_this_ones_code() {
 }
 
 #[test]
+fn nor_does_one_fitted_after_an_unverified_commit_whoever_adopts_it() {
+    let (mut bench, mut vcom, _) = fitted(Max9668);
+    bench.set_and_commit(&vcom, 560, false).unwrap();
+    bench.vcom(|chip| chip.stored = 300);
+    refused(bench.power_up(&mut vcom), "came up with 300");
+    let mut successor = Vcom::new(vcom.config, bench.folder());
+    refused(successor.commit(&mut bench.link(), 560, true), "vcom forget");
+    assert_eq!(bench.codes(), (300, 300, 2));
+
+    bench.vcom(|chip| chip.stored = 560);
+    bench.power_up(&mut successor).unwrap();
+    let record = successor.record().unwrap().unwrap();
+    assert_eq!((record.stranger, record.commits[0].outcome), (None, Outcome::Verified));
+}
+
+#[test]
 fn a_chip_with_another_id_is_left_alone() {
     let (mut bench, ..) = fitted(Buf08832);
     let vcom = Vcom::new(vcom_config(Buf16821), bench.folder());
