@@ -14,6 +14,7 @@ use super::handle::Handle;
 use super::runner::{Output, Runner};
 use super::saved::Saved;
 use super::startup::{self, Error, Options, Parts};
+use super::stored_setup::StoredSetup;
 use super::tcon::{self, Tcon};
 use super::{Event, Refusal, Status, varlink};
 use crate::hardware::linux::{self, Store};
@@ -30,6 +31,7 @@ pub(super) struct Daemon {
     pub events: broadcast::Sender<Event>,
     options: Options,
     card: Option<PathBuf>,
+    stored_setup: Option<StoredSetup>,
     sensor: mpsc::Sender<Option<TemperatureConfig>>,
     troubles: Troubles,
     reloading: tokio::sync::Mutex<()>,
@@ -102,8 +104,15 @@ async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
     let mut restart = signal(SignalKind::user_defined2())?;
     let mut hangup = signal(SignalKind::hangup())?;
 
-    let Parts { setup, listener, mut controller, canvas, card, simulated, saved, trouble } =
-        startup::start(&options, &store)?;
+    let parts = tokio::select! {
+        // First, since a panel that our predecessor left lit must not be abandoned.
+        biased;
+        parts = startup::start(&options, &store) => parts?,
+        _ = terminate.recv() => return Ok(Exit::Stop),
+        _ = interrupt.recv() => return Ok(Exit::Stop),
+        _ = quit.recv() => return Ok(Exit::Stop),
+    };
+    let Parts { setup, listener, mut controller, canvas, simulated, saved, .. } = parts;
     let sensor = setup.config.temperature.clone();
     if let Some(sensor) = &sensor {
         controller.set_temperature(linux::read_temperature(sensor));
@@ -117,14 +126,15 @@ async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
     let daemon = Arc::new(Daemon {
         tcon: Tcon::start(context)?,
         sensor: watch_temperature(sensor, panel.clone())?,
-        events: broadcast::channel(64).0,
+        events: broadcast::channel(varlink::UPDATE_BACKLOG).0,
         troubles: Troubles::default(),
         reloading: Default::default(),
         panel,
         options,
-        card,
+        card: parts.card,
+        stored_setup: parts.stored_setup,
     });
-    daemon.troubles.set(Trouble::Load, trouble);
+    daemon.troubles.set(Trouble::Load, parts.trouble);
 
     let (saves, saver) = daemon.start_saver(saved)?;
     let (event_sender, mut events) = tokio::sync::mpsc::channel(EVENT_BACKLOG);
@@ -175,7 +185,7 @@ async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
     let (exit, failure) = hardware.join().unwrap_or_else(panicked);
     let _ = saver.join();
     match failure.or(broken) {
-        // What could not be brought down is the next process's to keep trying.
+        // After a restart, what could not be brought down is the next process's to keep trying.
         Some(failure) if exit == Exit::Stop => Err(Refusal(failure).into()),
         _ => Ok(exit),
     }
@@ -278,6 +288,9 @@ impl Daemon {
         let accepted = setup.clone();
         self.panel.query(move |panel| panel.reload(accepted)).await??;
         let _ = self.sensor.send(setup.config.temperature.clone());
+        if let Some(Err(error)) = self.stored_setup.as_ref().map(|stored| stored.update(&setup)) {
+            tracing::warn!("a start that fails would power down by the old figures: {error}");
+        }
         self.tcon.reconfigure(setup);
         // It is in force now, whatever becomes of a power cycle that it has begun.
         let _ = self.panel.ask(Controller::when_steady).await;

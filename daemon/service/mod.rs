@@ -12,6 +12,7 @@ mod saved;
 mod simulation;
 mod startup;
 pub mod status;
+mod stored_setup;
 mod supervisor;
 pub mod tcon;
 mod thermal;

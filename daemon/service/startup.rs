@@ -1,33 +1,27 @@
 //! From the command line to a controller that holds the hardware. Nothing here moves a line,
 //! except to power down a panel that our predecessor left lit and we cannot take on.
 
-use std::fs::File;
-use std::io::Write;
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-use nix::sys::memfd::{MFdFlags, memfd_create};
 
 use super::Refusal;
 use super::control::{Controller, Exit, Past, Start};
 use super::record::RecordFile;
 use super::runner::{Output, Runner};
 use super::saved::Saved;
+use super::stored_setup::StoredSetup;
 use super::varlink::Listener;
-use crate::hardware::linux::{self, Monotonic, Store};
+use crate::hardware::linux::{self, Monotonic, Store, kms};
 use crate::hardware::sim::{self, RealTime};
-use crate::hardware::{Canvas, Clock, Hardware};
+use crate::hardware::{Canvas, Clock};
 use crate::profile::{self, Setup};
 use crate::units::Span;
 use crate::{doctor, mode, text};
 
 const RUNTIME_DIR: &str = "/run/paneld";
-/// The names of our descriptors at systemd: the socket unit's, and the setup in force.
+/// The name of the socket unit's descriptor.
 const SOCKET: &str = "varlink";
-const SETUP: &str = "setup";
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -81,6 +75,7 @@ impl Options {
 /// All that the daemon runs on.
 pub struct Parts {
     pub setup: Arc<Setup>,
+    pub stored_setup: Option<StoredSetup>,
     pub listener: Listener,
     pub controller: Controller,
     pub canvas: Arc<dyn Canvas>,
@@ -91,14 +86,20 @@ pub struct Parts {
     pub trouble: Option<String>,
 }
 
-pub fn start(options: &Options, store: &Store) -> Result<Parts, Error> {
-    let mut previous = stored_setup(store);
-    let parts = options.load().and_then(|setup| {
+/// Yields only while it waits for devices, and then nothing of ours is powered.
+pub async fn start(options: &Options, store: &Store) -> Result<Parts, Error> {
+    let mut previous = StoredSetup::inherit(store).and_then(|stored| stored.read()).map(Arc::new);
+    let parts = async {
+        let setup = options.load()?;
         if let Some(old) = previous.take_if(|old| options.simulate || !old.same_wiring(&setup)) {
             power_down(old, options, store, "the wiring has changed");
         }
+        if previous.is_none() && !options.simulate {
+            await_devices(&setup, options.wait).await;
+        }
         assemble(setup, options, store, previous.is_some())
-    });
+    };
+    let parts = parts.await;
     // The descriptors reach no process but ours, and fall all at once when the unit ends.
     if let (Err(_), Some(old)) = (&parts, previous) {
         power_down(old, options, store, "the daemon cannot start");
@@ -123,29 +124,26 @@ fn assemble(
         })?,
     };
     let simulated = options.simulate.then(|| sim::Board::new(setup.clone(), Arc::new(RealTime)));
-    let (hardware, card, start) = match &simulated {
-        Some(board) => (board.hardware(), None, Start::default()),
+    let (hardware, card, start, stored_setup) = match &simulated {
+        Some(board) => (board.hardware(), None, Start::default(), None),
         None => {
-            let patience = if resumed { Span::ZERO } else { options.wait };
-            let (hardware, card, start) = open(&setup, store, patience)?;
-            if !resumed {
-                store_setup(store, &setup)?;
-            }
-            (hardware, Some(card), start)
+            let (hardware, port) = linux::open(&setup, store).map_err(Refusal::from)?;
+            let stored = match StoredSetup::inherit(store).filter(|_| resumed) {
+                Some(stored) => stored.update(&setup).map(|()| Some(stored))?,
+                None => StoredSetup::create(store, &setup)?,
+            };
+            let start = recall(&port);
+            (hardware, Some(port.card), start, stored)
         }
     };
     let (saved, trouble) = Saved::load(&options.state_dir);
     let canvas = hardware.display.canvas();
     let controller = Controller::new(setup.clone(), hardware, Start { resumed, saved, ..start })?;
-    Ok(Parts { setup, listener, controller, canvas, card, simulated, saved, trouble })
+    Ok(Parts { setup, stored_setup, listener, controller, canvas, card, simulated, saved, trouble })
 }
 
 /// Early in a boot, drivers may still be probing and udev granting access.
-fn open(
-    setup: &Setup,
-    store: &Store,
-    patience: Span,
-) -> Result<(Hardware, PathBuf, Start), Refusal> {
+async fn await_devices(setup: &Setup, patience: Span) {
     let deadline = Instant::now() + patience.to_duration();
     let mut said = String::new();
     while Instant::now() < deadline
@@ -155,9 +153,12 @@ fn open(
             tracing::info!("waiting for the hardware: {}", text::one_line(&error.0));
             said = error.0;
         }
-        std::thread::sleep(Duration::from_millis(50));
+        tokio::time::sleep(Duration::from_millis(50)).await;
     }
-    let (hardware, port) = linux::open(setup, store)?;
+}
+
+/// What earlier processes have recorded of the panel on `port`.
+fn recall(port: &kms::Port) -> Start {
     let path = Path::new(RUNTIME_DIR).join(format!("{}.json", port.identity()));
     let record = RecordFile::open(&path)
         .inspect_err(|error| {
@@ -166,31 +167,14 @@ fn open(
         .ok();
     let past = record.as_ref().and_then(|file| file.read(Monotonic.now()));
     let past = past.map_or(Past::Unknown, |record| Past::Recorded(record.into()));
-    Ok((hardware, port.card, Start { past, record, ..Start::default() }))
-}
-
-/// The stored descriptors are useless without the setup that says what they are, so it is stored
-/// beside them. The files that it came from may have been broken since.
-fn store_setup(store: &Store, setup: &Setup) -> std::io::Result<()> {
-    if Store::exists() {
-        let mut file = File::from(memfd_create(SETUP, MFdFlags::MFD_CLOEXEC)?);
-        file.write_all(setup.to_json().to_string().as_bytes())?;
-        store.keep(SETUP, file.as_fd());
-    }
-    Ok(())
-}
-
-fn stored_setup(store: &Store) -> Option<Arc<Setup>> {
-    let file = File::from(store.get(SETUP)?);
-    let mut text = vec![0; file.metadata().ok()?.len().try_into().ok()?];
-    file.read_exact_at(&mut text, 0).ok()?;
-    Setup::from_json(&serde_json::from_slice(&text).ok()?).ok().map(Arc::new)
+    Start { past, record, ..Start::default() }
 }
 
 fn power_down(setup: Arc<Setup>, options: &Options, store: &Store, why: &str) {
     tracing::warn!("powering down through the stored descriptors: {why}");
     let attempt = || -> Result<(), Error> {
-        let (hardware, _, start) = open(&setup, store, Span::ZERO)?;
+        let (hardware, port) = linux::salvage(&setup, store).map_err(Refusal::from)?;
+        let start = recall(&port);
         let saved = Saved::load(&options.state_dir).0;
         let mut controller =
             Controller::new(setup.clone(), hardware, Start { resumed: true, saved, ..start })?;
@@ -207,5 +191,5 @@ fn power_down(setup: Arc<Setup>, options: &Options, store: &Store, why: &str) {
         tracing::error!("cannot power down: {}", text::one_line(&error.to_string()));
     }
     linux::forget(store);
-    store.forget(SETUP);
+    StoredSetup::forget(store);
 }

@@ -49,6 +49,13 @@ impl Supervisor {
         self.latched.insert(cause).clone()
     }
 
+    /// The lamp has gone out, for a fault or not.
+    pub fn burned(&mut self, lit: Time, until: Time) {
+        if until - lit >= PROVEN && self.retry_at(until).is_none() && self.latched.is_none() {
+            self.faults = 0;
+        }
+    }
+
     /// The time of the next attempt, while one is awaited.
     pub fn retry_at(&self, now: Time) -> Option<Time> {
         self.retry_at.filter(|&at| at > now)

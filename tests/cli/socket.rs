@@ -154,6 +154,10 @@ fn a_65th_busy_client_is_refused_unless_it_asks_for_off() {
     assert_eq!(Peer::new(&daemon).reply()["error"], "io.paneld.Panel.TooManyClients");
     // A client without a seat has only a moment to speak, which a loaded machine can miss.
     eventually(|| daemon.ctl(&["off"]).code == Some(0));
-    watchers.pop();
+    let mut last = watchers.pop().unwrap();
+    last.0.get_ref().shutdown(Shutdown::Write).unwrap();
+    while last.reply()["parameters"]["event"]["state"] != "off" {}
+    daemon.ctl(&["status"]).exits(1, &["at most 64 clients"]);
+    drop(last);
     eventually(|| daemon.ctl(&["status"]).code == Some(0));
 }

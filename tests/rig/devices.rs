@@ -56,6 +56,16 @@ fn a_device_tree_made_for_another_mapping_or_owner_is_refused_before_any_line_mo
 }
 
 #[test]
+fn a_stop_ends_the_wait_for_a_device_at_once() {
+    let guest = Guest::new(PANEL, "rig").file("late.yaml", "extends: rig\npwm: { chip: late.pwm }");
+    guest.run(&format!(
+        "paneld --panel {PANEL} --board late.yaml --wait 600s 2>paneld.log & paneld=$!
+        eventually grep -q 'waiting for the hardware' paneld.log
+        stop_paneld"
+    ));
+}
+
+#[test]
 fn lines_and_channels_that_the_kernel_holds_are_named() {
     let overlay = std::fs::read_to_string(project("tests/rig/mainline.dtso")).unwrap();
     let guest = Guest::with_overlay(&overlay).file("lines.yaml", "extends: rig\npwm: ~");

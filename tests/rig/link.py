@@ -20,5 +20,9 @@ class Link:
         fcntl.ioctl(card, GET_CRTC, self.lit)
         struct.pack_into("QI", self.lit, 0, ctypes.addressof(self.connector), 1)
 
+    def set_clock(self, khz: int) -> None:
+        struct.pack_into("I", self.lit, 36, khz)
+        self.switch(True)
+
     def switch(self, on: bool) -> None:
         fcntl.ioctl(self.card, SET_CRTC, bytearray(self.lit if on else self.dark))

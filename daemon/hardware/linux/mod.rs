@@ -20,6 +20,7 @@ pub use store::{Store, receive};
 
 use super::{Display, Error, Hardware, Pwm, Result};
 use crate::profile::Setup;
+use crate::units::Percent;
 
 /// Takes every device's descriptor out of `store`.
 pub fn forget(store: &Store) {
@@ -63,4 +64,43 @@ pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
         display: Box::new(display),
     };
     Ok((hardware, port))
+}
+
+/// For a last power-down, when `open` may be what failed: the lines come from `store` alone, and a
+/// PWM that is out of reach does not keep the rest from going down in order.
+pub fn salvage(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
+    let port = kms::find(&setup.board.display)?;
+    let pwm = setup.dimmer().map(|(wiring, hz)| -> Box<dyn Pwm> {
+        match pwm::find(wiring).and_then(|chip| pwm::Channel::open(&chip, wiring, hz)) {
+            Ok(channel) => Box::new(channel),
+            Err(error) => {
+                tracing::warn!("going on without the PWM: {}", crate::text::one_line(&error.0));
+                Box::new(LostPwm(error))
+            }
+        }
+    });
+    let hardware = Hardware {
+        clock: Arc::new(Monotonic),
+        lines: Box::new(gpio::Requests::stored(store)),
+        pwm,
+        display: Box::new(kms::Kms::open(port.clone(), setup, store.clone())?),
+    };
+    Ok((hardware, port))
+}
+
+/// Reads as stopped, so that nothing waits for it.
+struct LostPwm(Error);
+
+impl Pwm for LostPwm {
+    fn duty(&mut self) -> Result<Option<Percent>> {
+        Ok(None)
+    }
+
+    fn run(&mut self, _: Percent) -> Result {
+        Err(self.0.clone())
+    }
+
+    fn stop(&mut self) -> Result {
+        Ok(())
+    }
 }

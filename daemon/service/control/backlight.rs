@@ -192,6 +192,9 @@ impl Controller {
 
     pub(super) fn count_lit_time(&mut self, until: Time) {
         self.backlight.lit_hours = self.lit_hours_at(until);
+        if let Some(lit) = self.lit_at() {
+            self.backlight.supervisor.burned(lit, until);
+        }
         // A short burn can wait for the next save, or for our exit.
         if self.lit_at().is_some_and(|lit| until - lit >= SAVE_GAP) {
             self.backlight.save_soon(until);

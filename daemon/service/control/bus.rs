@@ -47,11 +47,11 @@ impl Bus {
     }
 
     pub fn is_expected(&self) -> bool {
-        self.expected_until.is_some()
+        self.needed_after_power_up && self.expected_until.is_some()
     }
 
     pub fn powered_up(&mut self, at: Time) {
-        self.expected_until = self.needed_after_power_up.then_some(at + EXPECT);
+        self.expected_until = Some(at + EXPECT);
     }
 
     fn free(&mut self) {
@@ -125,6 +125,7 @@ impl Controller {
     pub(super) fn bus_deadline(&self) -> Option<Time> {
         let settled = self.bus_settled_at().filter(|_| self.awaits_bus() && !self.bus.is_held());
         let patience = self.bus.recalled_at.map(|at| at + PATIENCE);
-        [settled, patience, self.bus.expected_until].into_iter().flatten().min()
+        let expected = self.bus.expected_until.filter(|_| self.bus.is_expected());
+        [settled, patience, expected].into_iter().flatten().min()
     }
 }

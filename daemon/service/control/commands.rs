@@ -54,7 +54,11 @@ impl Controller {
         if let Some(latched) = self.backlight.supervisor.latched() {
             return refuse(latched);
         }
-        (self.intent.on, self.intent.asleep, self.failure) = (true, false, None);
+        (self.intent.on, self.failure) = (true, None);
+        if self.intent.asleep {
+            // The kernel would stop the link under a lit lamp.
+            return refuse("the system is going to sleep; the panel lights at `panelctl resume`");
+        }
         self.history.reason = reason;
         Ok(Until::Lit)
     }
@@ -110,6 +114,8 @@ impl Controller {
         }
         if exit == Exit::Stop {
             self.history.reason = "the daemon is stopping";
+            // We leave the link to another master only if it is still there.
+            self.is_still_refused();
         }
     }
 

@@ -121,7 +121,7 @@ impl Controller {
     /// Once the process may end: how, and the failure that keeps something up, if any.
     pub fn finished(&self) -> Option<(Exit, Option<&str>)> {
         let exit = self.exit.filter(|_| !self.bus.is_held())?;
-        match self.is_stuck() {
+        match if exit == Exit::Stop { self.is_hopeless() } else { self.is_stuck() } {
             true => Some((exit, self.failure.as_deref())),
             false => self.is_settled().then_some((exit, None)),
         }

@@ -1,7 +1,7 @@
 //! Sharing the screen: DRM master, leases, and following a link that others may switch.
 
 use super::Controller;
-use crate::hardware::{Lease, LeaseState, Result};
+use crate::hardware::{Lease, LeaseState, Result, Scanout};
 use crate::mode::{self, Mode};
 use crate::sequence::planner::{self, Goal};
 use crate::sequence::{Change, Signal, Signals};
@@ -31,6 +31,8 @@ pub(super) struct Screen {
     pub handed_over: bool,
     /// The other master's name as last seen, kept since it may be gone when we need it.
     pub rival: Option<String>,
+    /// The picture may be our predecessor's, which we cannot draw in.
+    pub inherited: bool,
     prepared: Option<Mode>,
     company: bool,
     polled: Time,
@@ -205,7 +207,25 @@ impl Controller {
         if (self.screen.company || self.screen.leased) && now >= self.screen.name_at {
             self.screen.name_at = now + NAME_REFRESH;
             self.screen.rival = self.hardware.display.rival().or(self.screen.rival.take());
+            if self.screen.leased && !self.setup.kernel_vcc() {
+                self.check_lessees_mode().unwrap_or_else(|error| self.fail(error));
+            }
         }
+    }
+
+    /// With no regulator to watch, a modeset shows only in DRM's own state. Reading that can wait
+    /// for a commit, so it is not part of the poll.
+    fn check_lessees_mode(&mut self) -> Result {
+        let Some(Scanout { mode, .. }) = self.hardware.display.scanout()? else { return Ok(()) };
+        if self.screen.running.replace(mode).is_some_and(|last| last != mode) {
+            let rival = self.rival();
+            self.warn(format!("{rival} set {mode}, which stopped the link under a lit lamp"));
+        }
+        if let Some(warning) = self.mode_warning().filter(|_| !self.screen.stale) {
+            self.screen.stale = true;
+            self.warn(format!("{warning}; its lease is revoked"));
+        }
+        Ok(())
     }
 
     fn wants_master(&self) -> bool {
@@ -234,7 +254,7 @@ impl Controller {
         self.screen.running = Some(scanout.mode);
         if self.mode_warning().is_some() {
             self.screen.stale = true;
-        } else if !scanout.ours {
+        } else if std::mem::take(&mut self.screen.inherited) || !scanout.ours {
             self.hardware.display.show(&scanout.mode)?;
         }
         Ok(())

@@ -13,11 +13,13 @@ const KEPT_EDGES: usize = 256;
 const KEPT_MISSES: usize = 16;
 /// After this many failures in a row, those who wait for a power-down are told. It goes on trying.
 const STUCK: u32 = 8;
+/// After this many, about 30 s, a stop gives up. Its exit drops every line at once.
+const HOPELESS: u32 = 38;
 
 impl Controller {
     pub(super) fn perform(&mut self, change: Change) {
-        let starts_panel = [Signal::Vcc.up(), Signal::Lvds.up()].contains(&change);
-        if (starts_panel || change.signal == Signal::Lvds) && !self.ready_screen_for(change) {
+        let needs_screen = change == Signal::Vcc.up() || change.signal == Signal::Lvds;
+        if needs_screen && !self.ready_screen_for(change) {
             return;
         }
         if change == Signal::Lvds.down() {
@@ -92,6 +94,10 @@ impl Controller {
 
     pub(super) fn is_stuck(&self) -> bool {
         self.stuck >= STUCK
+    }
+
+    pub(super) fn is_hopeless(&self) -> bool {
+        self.stuck >= HOPELESS
     }
 
     fn note_ours(&mut self, edge: Edge) {

@@ -9,10 +9,10 @@ use crate::hardware::{Hardware, LeaseState};
 use crate::mode;
 use crate::profile::{self, Line, Setup};
 use crate::sequence::{Checker, Edge, Rules, Signal, Signals, planner};
-use crate::service::Refusal;
 use crate::service::record::{Intent, Record, RecordFile};
 use crate::service::saved::Saved;
 use crate::service::thermal::Thermal;
+use crate::service::{Event, Refusal};
 use crate::units::{Percent, Span, Time};
 
 /// The order in which signals go down, and so the kindest guess at edges that nobody saw.
@@ -91,7 +91,10 @@ impl Controller {
         };
         if !long_off {
             controller.read_signals(record.as_ref())?;
-            controller.adopt(resumed.is_some())?;
+            // The bootloader lit it, or another program while no daemon ran.
+            let link_up = |edge: &Edge| edge.change == Signal::Lvds.up();
+            let unseen = !record.as_ref().is_some_and(|record| record.edges.iter().any(link_up));
+            controller.adopt(resumed.is_some(), unseen)?;
         }
         if chosen != start.saved.brightness {
             controller.backlight.save_soon(controller.now());
@@ -135,7 +138,8 @@ impl Controller {
         Ok(())
     }
 
-    fn adopt(&mut self, resumed: bool) -> Result<(), Refusal> {
+    /// `unseen`: if the panel is powered, no daemon saw it come up.
+    fn adopt(&mut self, resumed: bool, unseen: bool) -> Result<(), Refusal> {
         // A start that was cut short has missed its window by now, or soon would.
         self.signals.abandon();
         self.frames.raised = self.setup.owns(Line::Lr) && self.hardware.lines.get(Line::Lr)?;
@@ -146,11 +150,16 @@ impl Controller {
             self.park_eye();
         }
         let Some(mode) = self.screen.running.filter(|_| powered) else { return Ok(()) };
+        self.screen.inherited = true;
+        if unseen {
+            self.bus.powered_up(self.now());
+            self.history.events.push(Event::PoweredUp { ours: true });
+        }
 
         let lit = self.rules.light.is_none_or(|light| self.is_high(light));
         if lit {
             self.intent.on |= !resumed;
-            self.screen.handed_over = self.setup.hands_over();
+            self.screen.handed_over = self.setup.hands_over() && !unseen;
             self.history.reason = "adopted as it was found";
         }
         if mode == self.link.mode {

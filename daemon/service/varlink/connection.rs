@@ -5,7 +5,6 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::sync::Arc;
 use std::time::Duration;
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader, Interest};
 use tokio::net::{UnixListener, UnixStream};
@@ -19,7 +18,7 @@ const MAX_REQUEST: usize = 1 << 20;
 const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long a client that has no seat gets to say what it wants.
 const STANDING_TIMEOUT: Duration = Duration::from_millis(200);
-const UPDATE_BACKLOG: usize = 256;
+pub const UPDATE_BACKLOG: usize = 256;
 
 fn bad_request(message: impl std::fmt::Display) -> Response {
     Err(Error::with_message("io.paneld.Panel.BadRequest", message)).into()
@@ -124,7 +123,6 @@ impl Connection {
             let _ = answer.await;
             return Ok(());
         }
-        let mut listening = true;
         loop {
             tokio::select! {
                 biased;
@@ -135,20 +133,21 @@ impl Connection {
                     let lost = || Error::with_message(Error::REFUSED, "the daemon is stopping");
                     return self.send(response.unwrap_or_else(|_| Err(lost()).into())).await;
                 }
-                read = self.stream.fill_buf(), if listening => {
-                    listening = false;
-                    // A client that has only closed its sending side still gets its answer.
-                    if read?.is_empty() && self.has_hung_up() {
-                        return Ok(());
-                    }
-                }
+                gone = self.hung_up() => return gone,
             }
         }
     }
 
-    fn has_hung_up(&self) -> bool {
-        let mut socket = [PollFd::new(self.stream.get_ref().as_fd(), PollFlags::empty())];
-        poll(&mut socket, PollTimeout::ZERO) == Ok(1)
+    /// A client that has only closed its sending side has not gone, and still gets its answer.
+    async fn hung_up(&mut self) -> io::Result<()> {
+        self.stream.fill_buf().await?;
+        // A copy, since clearing the stream's own readiness would stall its next write.
+        let copy = self.stream.get_ref().as_fd().try_clone_to_owned()?;
+        let copy = UnixStream::from_std(copy.into())?;
+        while !copy.ready(Interest::WRITABLE).await?.is_write_closed() {
+            let _ = copy.try_io::<()>(Interest::WRITABLE, || Err(io::ErrorKind::WouldBlock.into()));
+        }
+        Ok(())
     }
 
     async fn send(&mut self, response: Response) -> io::Result<()> {

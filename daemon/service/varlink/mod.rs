@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use tokio::sync::{mpsc, oneshot};
 
-pub use connection::serve;
+pub use connection::{UPDATE_BACKLOG, serve};
 pub use listener::Listener;
 
 use super::Refusal;

@@ -1,4 +1,5 @@
 use super::{PANEL, serve};
+use crate::test_bus;
 use crate::trace::{Trace, assert_kept, broken_rules};
 
 fn survives(board: &str) {
@@ -19,7 +20,10 @@ fn survives(board: &str) {
         journalctl -u paneld.service | grep -q 'Watchdog timeout'
         panelctl status --json >status
         systemctl show --value --property=NFileDescriptorStore paneld.service >stored
-        mark used; panelctl pattern red; panelctl off; panelctl on
+        picture() { grep -m1 'fb=[1-9]' /sys/kernel/debug/dri/0/state; }
+        mark used; inherited=$(picture); panelctl pattern red
+        [ \"$(picture)\" != \"$inherited\" ] || fail 'the pattern is not on the screen'
+        panelctl off; panelctl on
         [ $(grep -c '^framebuffer' /sys/kernel/debug/dri/0/framebuffer) = 1 ]
         mark stopped; systemctl stop paneld.service
         exits 1 'is paneld running' panelctl status",
@@ -146,4 +150,35 @@ fn a_start_that_cannot_proceed_powers_down_through_the_stored_descriptors() {
         assert!(trace.part("unconfigured").edges().ends_with("-vcc -vbl"));
         assert!(trace.part("rewired").edges().contains("-vbl +vcc"));
     }
+}
+
+#[test]
+fn devices_that_can_no_longer_be_opened_go_down_in_order_by_the_figures_last_loaded() {
+    let guest = serve(
+        PANEL,
+        "rig-gpio",
+        "",
+        &format!(
+            "printf 'extends: {PANEL}\\npower: {{ backlight_to_lvds_off: {{ min: 250 ms }} }}' \\
+                >/etc/paneld/slow.yaml
+            configure slow.yaml rig-gpio; systemctl reload paneld.service
+            chmod 0 /dev/gpiochip0 /sys/class/pwm/pwmchip0/pwm0/duty_cycle
+            mark closed; kill -KILL $(main_pid); eventually systemctl is-failed paneld.service
+            journalctl -u paneld.service | grep -q 'going on without the PWM'"
+        ),
+    );
+    let closed = Trace::read(&guest, "trace").part("closed");
+    assert_eq!(closed.edges(), "-blon -wp -lvds -sellvds -vcc -vbl");
+    assert!(closed.between("-blon", "-lvds") >= 250.0);
+}
+
+#[test]
+fn the_successor_of_a_daemon_killed_in_a_tuning_puts_vcom_back() {
+    test_bus::guest(PANEL, "rig-gpio").systemd().run(
+        "busybox insmod tcon_bus.ko; install_units
+        mkdir -p /etc/paneld; cp paneld.yaml board.yaml /etc/paneld; systemctl start paneld.service
+        holds() { [ $(cat /sys/module/tcon_bus/parameters/vcom_ram) = $1 ]; }
+        panelctl vcom tune --meter 'sleep 600' & eventually holds 448
+        kill -KILL $(main_pid); eventually holds 512; is VCC 1",
+    );
 }

@@ -130,3 +130,17 @@ fn a_lessee_that_switches_the_link_is_resequenced_and_never_drives_an_unpowered_
         );
     }
 }
+
+#[test]
+fn a_lessee_that_sets_an_illegal_mode_over_our_own_vcc_loses_its_lease() {
+    let script = r#"
+        panelctl lease -- /usr/bin/python3 -c 'import os, time, link
+link.Link(int(os.environ["PANELD_LEASE_FD"])).set_clock(100000)
+time.sleep(4)'
+        journalctl -u paneld.service | grep -q "outside the panel's limits.*lease is revoked"
+        state_is on; [ $(cat /sys/kernel/debug/clk/*clock*-0/clk_rate) = 148500000 ]
+    "#;
+    let guest = serve(PANEL, "rig-gpio", "", script);
+    let edges = Trace::read(&guest, "trace").edges();
+    assert!(edges.contains("-vcc") && edges.ends_with("+blon"), "{edges}");
+}

@@ -22,17 +22,15 @@ pub fn find_owned(setup: &Setup) -> Result<Vec<(Line, Place)>> {
     find(&wires.collect::<Vec<_>>())
 }
 
-/// One request a line, so that each can be stored and adopted by its name.
-pub struct Requests(BTreeMap<Line, (Request, Place)>);
+/// One request a line, so that each can be stored and adopted by its name. The text says where
+/// the line is.
+pub struct Requests(BTreeMap<Line, (Request, String)>);
 
 impl Requests {
     pub fn open(places: Vec<(Line, Place)>, store: &Store) -> Result<Self> {
         let mut requests = BTreeMap::new();
         for (line, place) in places {
-            let stored = Abi::ALL.iter().find_map(|&abi| {
-                store.get(&stored_name(line, abi)).map(|fd| Request::adopt(fd, abi))
-            });
-            let request = match stored {
+            let request = match adopt(line, store) {
                 Some(request) => request,
                 None => {
                     let request = Request::new(&place, line == Line::Status)
@@ -41,9 +39,15 @@ impl Requests {
                     request
                 }
             };
-            requests.insert(line, (request, place));
+            requests.insert(line, (request, place.to_string()));
         }
         Ok(Self(requests))
+    }
+
+    /// The lines that `store` holds, whether or not their chips can still be opened.
+    pub fn stored(store: &Store) -> Self {
+        let stored = |&line: &Line| Some((line, (adopt(line, store)?, "as stored".to_owned())));
+        Self(Line::ALL.iter().filter_map(stored).collect())
     }
 
     /// Takes every line out of the store.
@@ -53,13 +57,17 @@ impl Requests {
         }
     }
 
-    fn request(&self, line: Line) -> Result<&(Request, Place)> {
+    fn request(&self, line: Line) -> Result<&(Request, String)> {
         self.0.get(&line).ok_or_else(|| Error(format!("the board file has no line for {line}")))
     }
 
     fn status(&self) -> Option<&Request> {
         self.0.get(&Line::Status).map(|(request, _)| request).filter(|request| request.has_events())
     }
+}
+
+fn adopt(line: Line, store: &Store) -> Option<Request> {
+    Abi::ALL.iter().find_map(|&abi| Some(Request::adopt(store.get(&stored_name(line, abi))?, abi)))
 }
 
 fn stored_name(line: Line, abi: Abi) -> String {

@@ -114,6 +114,22 @@ fn faults_far_apart_never_latch() {
 }
 
 #[test]
+fn a_lamp_that_misses_its_first_strike_every_day_never_latches() {
+    let mut bench = Bench::new("V370H4-LE2", "rig", "start: off\nfaults: { retries: 1 }");
+    for _ in 0..3 {
+        bench.board.set_converter_fault(true);
+        bench.on().unwrap();
+        while bench.state() == State::On {
+            bench.run_for(ms(50));
+        }
+        bench.board.set_converter_fault(false);
+        bench.run_for(ms(70_000));
+        assert_eq!(bench.state(), State::On);
+        bench.off().unwrap();
+    }
+}
+
+#[test]
 fn heat_dims_then_powers_down_and_cooling_restores_with_hysteresis() {
     let config = "temperature: { hwmon: air }\nbrightness: { curve: linear }";
     let mut bench = Bench::lit("V315H3-L02", "rig", config);

@@ -96,6 +96,7 @@ impl Bench {
             Act::Rival(false),
             Act::ConverterFault(false),
             Act::Heat(20),
+            Act::Sleep(false),
             Act::Clear,
         ];
         calm.into_iter().for_each(|act| self.act(&(act, ms(1500)), bus));

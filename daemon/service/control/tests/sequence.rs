@@ -103,6 +103,17 @@ fn vcc_stays_up_under_a_link_that_will_not_stop() {
 }
 
 #[test]
+fn a_stop_keeps_trying_such_a_link_for_half_a_minute() {
+    let mut bench = Bench::lit("V315H3-L02", "rig-gpio", "");
+    bench.board.set_fates(|signal| Fate { fails: signal == Lvds, ..Fate::default() });
+    bench.controller.exit(crate::service::Exit::Stop);
+    bench.run_for(ms(29_000));
+    assert!(bench.controller.finished().is_none() && bench.board.is_high(Vcc));
+    bench.run_for(ms(3000));
+    assert!(bench.controller.finished().unwrap().1.unwrap().contains("LVDS failed"));
+}
+
+#[test]
 fn a_maximum_that_latency_breaks_is_reported() {
     let mut bench = Bench::new("V315H3-L02", "rig-gpio", "");
     let slow_link =
@@ -224,6 +235,17 @@ fn a_reload_is_taken_whole_or_not_at_all() {
     assert_eq!(bench.board.duty_now().unwrap().0, 10.0);
     assert_eq!(bench.board.mode().unwrap().rate().hz().round(), 50.0);
     bench.assert_kept();
+}
+
+#[test]
+fn on_before_a_sleep_waits_for_the_waking() {
+    let mut bench = Bench::new("V315H3-L02", "rig", "start: off");
+    bench.ask(Controller::suspend).unwrap();
+    assert!(bench.on().unwrap_err().0.contains("panelctl resume"));
+    bench.run_for(ms(2000));
+    assert_eq!(bench.new_edges(), []);
+    bench.ask(Controller::resume).unwrap();
+    assert!(bench.board.is_high(Blon));
 }
 
 #[test]

@@ -85,6 +85,34 @@ fn off_under_another_master_stops_the_converter_and_finishes_when_it_lets_go() {
 }
 
 #[test]
+fn a_stop_just_after_the_other_master_has_gone_powers_down() {
+    let mut bench = with_compositor();
+    bench.off().unwrap();
+    bench.board.set_rival(false);
+    bench.controller.exit(crate::service::Exit::Stop);
+    while bench.controller.finished().is_none() {
+        bench.run_for(ms(10));
+    }
+    assert!(!bench.board.is_high(Vcc));
+}
+
+#[test]
+fn a_panel_that_the_bootloader_lit_gets_the_job_that_follows_a_power_up_once() {
+    let mut bench = Bench::lit("V315H3-L02", "rig", "");
+    let power_ups = |bench: &mut Bench| {
+        bench.events.clear();
+        bench.controller.need_bus_after_power_up(true);
+        bench.run_for(ms(100));
+        bench.events.iter().filter(|(_, event)| matches!(event, Event::PoweredUp { .. })).count()
+    };
+    bench.restart(ms(100), Start::default());
+    assert_eq!((power_ups(&mut bench), bench.board.set_rival(true)), (1, false));
+    bench.run_for(ms(5000));
+    bench.crash(ms(100));
+    assert_eq!((power_ups(&mut bench), bench.board.set_rival(true)), (0, true));
+}
+
+#[test]
 fn on_is_refused_for_another_master_only_while_it_is_there() {
     for switched_off in [true, false] {
         let mut bench = with_compositor();

@@ -1,0 +1,62 @@
+//! The setup in force, kept in systemd's store beside the descriptors, which are useless without
+//! it. The files that it came from may have been broken since.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::FileExt;
+
+use nix::sys::memfd::{MFdFlags, memfd_create};
+
+use crate::hardware::linux::Store;
+use crate::profile::Setup;
+
+const NAME: &str = "setup";
+
+/// One line of JSON for each change. Lines are only added, so a kill always leaves a whole one.
+pub struct StoredSetup(File);
+
+impl StoredSetup {
+    pub fn inherit(store: &Store) -> Option<Self> {
+        store.get(NAME).map(|fd| Self(fd.into()))
+    }
+
+    /// Takes the place of any other. None where there is no store.
+    pub fn create(store: &Store, setup: &Setup) -> io::Result<Option<Self>> {
+        if !Store::exists() {
+            return Ok(None);
+        }
+        let stored = Self(memfd_create(NAME, MFdFlags::MFD_CLOEXEC)?.into());
+        stored.update(setup)?;
+        Self::forget(store);
+        store.keep(NAME, stored.0.as_fd());
+        Ok(Some(stored))
+    }
+
+    pub fn forget(store: &Store) {
+        store.forget(NAME);
+    }
+
+    pub fn read(&self) -> Option<Setup> {
+        let parse = |line| Setup::from_json(&serde_json::from_slice(line).ok()?).ok();
+        let text = self.text().unwrap_or_default();
+        let setup = text.rsplit(|&byte| byte == b'\n').find_map(parse);
+        if setup.is_none() {
+            tracing::warn!("cannot read the last process's setup, so its wiring is taken as ours");
+        }
+        setup
+    }
+
+    pub fn update(&self, setup: &Setup) -> io::Result<()> {
+        let (text, line) = (self.text()?, format!("\n{}", setup.to_json()));
+        match text.ends_with(line.as_bytes()) {
+            true => Ok(()),
+            false => self.0.write_all_at(line.as_bytes(), text.len() as u64),
+        }
+    }
+
+    fn text(&self) -> io::Result<Vec<u8>> {
+        let mut text = vec![0; self.0.metadata()?.len().try_into().map_err(io::Error::other)?];
+        self.0.read_exact_at(&mut text, 0).map(|()| text)
+    }
+}
