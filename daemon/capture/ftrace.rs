@@ -60,6 +60,11 @@ pub fn read(
     options: &Options,
     judge: &mut Judge,
 ) -> Result<Seen, Error> {
+    if !maps_lines(options) && !may_be_rig(setup, options) {
+        let message = "a trace gives GPIO lines by number; name yours as /sys/kernel/debug/gpio \
+                       does, as in `--map vcc=517,blon=522`";
+        return Err(Error::File(message.to_owned()));
+    }
     let mut trace = Trace { probes: probes(setup, options), judge, span: None };
     lines.each(|line| trace.line(line))?;
 
@@ -79,9 +84,17 @@ pub fn read(
     })
 }
 
+fn maps_lines(options: &Options) -> bool {
+    options.map.iter().any(|m| matches!(Source::parse(&m.0.name), Source::Gpio(_)))
+}
+
+/// On another board the rig's numbers are unrelated lines.
+fn may_be_rig(setup: &Setup, options: &Options) -> bool {
+    !options.real_board || ["rig", "rig-gpio"].contains(&setup.board.name.as_str())
+}
+
 fn probes(setup: &Setup, options: &Options) -> Vec<Probe> {
-    // On another board the rig's numbers are unrelated lines.
-    let rig = !options.map.iter().any(|m| matches!(Source::parse(&m.0.name), Source::Gpio(_)));
+    let rig = !maps_lines(options);
     let probe = |signal: Signal| {
         let given = options.map.iter().map(|m| &m.0).find(|channel| channel.signal == signal);
         let name = match (given, signal.line()) {

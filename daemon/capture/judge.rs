@@ -102,6 +102,7 @@ impl Judge {
         self.excerpt.high = self.levels;
         self.resolution = resolution;
         self.checker = Checker::new(&self.rules, captured, self.levels);
+        self.checker.count_from(now);
         early.into_iter().for_each(|signal| self.edge(signal.up().at(now)));
     }
 

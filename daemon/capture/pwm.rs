@@ -6,6 +6,8 @@ use crate::units::{Span, trimmed};
 
 /// A setting is rounded to whole nanoseconds, and a controller rounds it again.
 const ROUNDING: f64 = 1e-4;
+/// The part of a cycle by which an analyser's edges may be out, even if it names no sample rate.
+const JITTER: f64 = 1e-3;
 
 /// The range that a quantity covered, and its limits.
 #[derive(Clone, Debug)]
@@ -110,9 +112,9 @@ impl Meter {
     pub fn cycles(&mut self, count: u32, total: Span, high: Span, resolution: Span) {
         let (count, total, sample) = (f64::from(count), total.as_secs(), resolution.as_secs());
         let hz = count / total;
-        self.frequency.add(hz, hz * sample / (total - sample).max(sample));
+        self.frequency.add(hz, hz * (sample / (total - sample).max(sample)).max(JITTER));
         // Every pulse may be a sample out in the same direction.
-        self.duty.add(100.0 * high.as_secs() / total, 100.0 * sample * hz);
+        self.duty.add(100.0 * high.as_secs() / total, 100.0 * (sample * hz).max(JITTER));
     }
 
     pub fn level(&mut self) {

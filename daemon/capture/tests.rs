@@ -127,7 +127,7 @@ fn a_long_capture_keeps_a_bounded_record_that_holds_its_first_breach() {
 
 #[test]
 fn mangled_files_never_panic() {
-    let setup = setup("V315H3-L02");
+    let setup = Setup::load(Some("V315H3-L02"), Some("rig"), None).unwrap();
     let pieces = [
         "",
         "\n",

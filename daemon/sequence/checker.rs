@@ -36,6 +36,8 @@ struct Watch {
     outcome: Outcome,
     /// The `from` edge that is in force, unless an interval has already ended on it.
     from: Option<Edge>,
+    /// `from` came at some time before that, so it can show only that a maximum was broken.
+    unseen: bool,
     /// A `to` edge has answered `from`.
     answered: bool,
     /// A `to` edge that came while `from` was not in force.
@@ -55,6 +57,7 @@ impl Checker {
                 worst: None,
             },
             from: None,
+            unseen: false,
             answered: false,
             premature: None,
         });
@@ -82,6 +85,17 @@ impl Checker {
             });
         }
         checker
+    }
+
+    /// For a watch that opens at `now` on a panel that has VCC and is still owed its link.
+    pub fn count_from(&mut self, now: Time) {
+        let (vcc, lvds) = (Signal::Vcc.up(), Signal::Lvds.up());
+        let waiting = self.levels.contains(vcc.signal) && !self.levels.contains(lvds.signal);
+        for watch in &mut self.watches {
+            if waiting && (watch.outcome.rule.from, watch.outcome.rule.to) == (vcc, lvds) {
+                (watch.from, watch.unseen) = (Some(vcc.at(now)), true);
+            }
+        }
     }
 
     /// Takes the next edge. One that changes no level is ignored.
@@ -147,8 +161,9 @@ impl Checker {
     }
 
     fn note(&mut self, index: usize, measurement: Measurement) {
-        let outcome = &mut self.watches[index].outcome;
-        if outcome.captured {
+        let Watch { outcome, unseen, .. } = &mut self.watches[index];
+        let too_long = outcome.rule.max.is_some_and(|max| measurement.longest > max);
+        if outcome.captured && (!*unseen || too_long) {
             outcome.add(measurement);
             self.fresh.push((index, measurement));
         }
@@ -162,14 +177,14 @@ impl Watch {
         if edge.change == to {
             self.see_to(edge, levels, phase)
         } else if edge.change == from {
-            self.answered = false;
+            (self.unseen, self.answered) = (false, false);
             self.from = Some(edge);
             let premature = self.premature.take()?;
             self.answered = true;
             Some(self.measure(edge, premature))
         } else if edge.change.signal == from.signal {
             let overdue = self.overdue(edge.latest, levels);
-            self.from = None;
+            (self.from, self.unseen) = (None, false);
             overdue.filter(|_| self.outcome.rule.holds_in(phase))
         } else if edge.change.signal == to.signal {
             self.abandon()

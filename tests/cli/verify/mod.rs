@@ -87,3 +87,24 @@ fn the_diagram_never_replaces_the_capture() {
     panelctl(&["verify", "V315H3-L02", &path, "--svg", &path]).exits(2, &["it is the capture"]);
     assert_eq!(std::fs::read_to_string(path).unwrap(), text);
 }
+
+#[test]
+fn a_capture_that_is_triggered_on_vcc_shows_a_late_link_and_never_passes_t2() {
+    let capture = |link: f64| format!("Time [s],vcc,lvds,blon\n0,1,0,0\n{link},1,1,0\n3,1,1,1\n");
+    verify(capture(2.0), &[]).exits(1, &["T2", "2000 ms"]);
+    let prompt = report(capture(0.02), &[]);
+    assert!(prompt["passed"] == true && rule(&prompt, "T2")["verdict"] != "kept", "{prompt}");
+}
+
+#[test]
+fn the_lowest_duty_passes_with_rounded_times_and_no_sample_rate() {
+    let wave = |duty: f64| {
+        let cycle = |n: i32| {
+            let rise = f64::from(n) / 165.0;
+            format!("{rise:.6},1\n{:.6},0\n", rise + duty / 165.0)
+        };
+        format!("Time [s],pwm\n{}", (0..100).map(cycle).collect::<String>())
+    };
+    verify(wave(0.2), &[]).ok();
+    verify(wave(0.198), &[]).exits(1, &["PWM duty was 19.8 %"]);
+}

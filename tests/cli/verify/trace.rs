@@ -58,6 +58,7 @@ fn a_failed_apply_changes_nothing_and_zero_duty_is_a_stop() {
 fn map_names_another_boards_lines_registers_and_channels() {
     let other = "2.0: pwm_apply: pwmchip1.0: period=40000 duty_cycle=9 polarity=0 enabled=1 err=0";
     let trace = start(&[other]).replace(" 512 ", " 640 ");
+    verify(&trace, &["--board", "imx8mp-evk"]).exits(2, &["--map vcc=517"]);
     verify(&trace, &[]).exits(2, &["`pwmchip1.0`", "--map pwm=NAME"]);
     let found = report(&trace, &["--map", "vcc=640,lvds=0-0025:5c/1,pwm=pwmchip0.0,blon=9"]);
     assert_eq!(rule(&found, "T2")["measured_ms"], 2.0);
