@@ -6,9 +6,10 @@ use super::output::{self, say};
 use super::target::Target;
 use super::{Context, Failure, Result};
 use crate::export::overlay;
-use crate::mode;
-use crate::profile::Setup;
+use crate::mode::{self, Mode};
+use crate::profile::{Line, MODESET, Setup};
 use crate::text::one_line;
+use crate::units::Frequency;
 
 /// Check a profile, and whether a board can drive it
 #[derive(Debug, clap::Args)]
@@ -25,7 +26,8 @@ pub fn run(args: Args, context: &Context) -> Result {
     }
     let mut warnings = link.warnings.clone();
     warnings.extend(loose_ends(&setup));
-    let assumed = setup.panel.assumptions();
+    warnings.extend(odd_clock(&link.mode, setup.panel.lvds.links));
+    let assumed = setup.assumptions();
     let board =
         (args.target.board.is_some() || setup.config.board.is_some()).then_some(&setup.board.name);
     if context.json {
@@ -55,14 +57,25 @@ pub fn run(args: Args, context: &Context) -> Result {
     )
 }
 
+/// With no `rates` to hold it against, this is all that shows a slip in the clock.
+fn odd_clock(mode: &Mode, links: u8) -> Option<String> {
+    let per_link = Frequency::from_hz(mode.clock().hz() / f64::from(links));
+    (!(20e6..=112e6).contains(&per_link.hz())).then(|| {
+        format!(
+            "each link runs at {per_link}, and few LVDS receivers work outside 20 to 112 MHz; \
+             check the clock's unit, `timing.per` and `lvds.links`"
+        )
+    })
+}
+
 /// What is allowed, and seldom meant.
 fn loose_ends(setup: &Setup) -> Vec<String> {
     let power = setup.power();
     let usual = [
-        ("vcc_to_lvds", power.vcc_to_lvds),
-        ("vcc_off", power.vcc_off),
-        ("lvds_to_backlight", power.lvds_to_backlight),
-        ("backlight_to_lvds_off", power.backlight_to_lvds_off),
+        ("vcc_to_lvds", &power.vcc_to_lvds),
+        ("vcc_off", &power.vcc_off),
+        ("lvds_to_backlight", &power.lvds_to_backlight),
+        ("backlight_to_lvds_off", &power.backlight_to_lvds_off),
     ];
     let missing = usual.into_iter().filter(|(_, limits)| limits.usual().is_none());
     let mut notes: Vec<_> = missing
@@ -72,6 +85,16 @@ fn loose_ends(setup: &Setup) -> Vec<String> {
             )
         })
         .collect();
+    for (key, limits) in
+        [("vcc_to_lvds", &power.vcc_to_lvds), ("lvds_to_vcc_off", &power.lvds_to_vcc_off)]
+    {
+        let least = limits.min.unwrap_or_default() + MODESET;
+        if setup.owns(Line::Vcc) && limits.max.is_some_and(|max| max < least) {
+            notes.push(format!(
+                "power.{key} is {limits} and a modeset takes {MODESET} or more, so it will be missed"
+            ));
+        }
+    }
     if setup.backlight().is_none() {
         notes.push(
             "neither the profile nor the board file has a `backlight`, so none is switched"

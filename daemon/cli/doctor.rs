@@ -44,8 +44,7 @@ impl Args {
         let setup =
             Setup::load(self.system.panel.as_deref(), self.system.board.as_deref(), config)?;
         if self.system.board.is_none() && setup.config.board.is_none() {
-            let message = "no board is named; set `board` in the configuration, or give --board";
-            return Err(Failure::Usage(message.to_owned()));
+            return Err(Failure::Usage(crate::service::Error::NoBoard.to_string()));
         }
         Ok(setup)
     }

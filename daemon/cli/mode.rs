@@ -26,7 +26,7 @@ pub struct Args {
 #[derive(Debug, clap::Args)]
 pub struct Choice {
     #[command(flatten)]
-    target: Target,
+    pub target: Target,
     /// The frame rate [default: the configured one, or the panel's typical one]
     #[arg(long, value_name = "HZ", value_parser = parse_rate)]
     pub rate: Option<Frequency>,
@@ -36,8 +36,8 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub fn setup(&self) -> Result<Setup> {
-        let mut setup = self.target.setup()?;
+    /// `setup` with the mapping that was asked for.
+    pub fn remap(&self, mut setup: Setup) -> Result<Setup> {
         if let Some(mapping) = &self.mapping {
             let mut config = setup.config.to_json();
             if let Some(keys) = config.as_object_mut() {
@@ -63,7 +63,7 @@ struct Report<'a> {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let setup = args.choice.setup()?;
+    let setup = args.choice.remap(args.choice.target.setup()?)?;
     let solve = match (args.stereo, args.live) {
         (true, _) => mode::solve_stereo,
         (false, true) => mode::solve,

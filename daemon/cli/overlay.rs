@@ -11,8 +11,8 @@ use super::output::{self, say};
 use super::{Context, Failure, Result};
 use crate::export::overlay::{check_base, overlay};
 use crate::import::tree::Tree;
-use crate::mode;
 use crate::text::{self, one_line};
+use crate::{mode, service};
 
 /// Several times the largest board's tree.
 const MAX_BASE_BYTES: u64 = 16 << 20;
@@ -29,7 +29,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let setup = args.choice.setup()?;
+    let setup = args.choice.target.setup()?;
+    let configured = mode::solve_for_overlay(&setup, args.choice.rate);
+    let setup = args.choice.remap(setup)?;
+    if args.choice.target.board.is_none() && setup.config.board.is_none() {
+        return Err(Failure::Usage(service::Error::NoBoard.to_string()));
+    }
     let link = mode::solve_for_overlay(&setup, args.choice.rate)?;
     let mut dtso = overlay(&setup, &link).map_err(|refusal| Failure::Refused(refusal.0))?;
     if let Some(path) = &args.base {
@@ -44,6 +49,10 @@ pub fn run(args: Args, context: &Context) -> Result {
             "configure the daemon for `rate: {}` too",
             args.choice.rate.unwrap_or(link.mode.rate())
         ));
+    }
+    if !configured.is_ok_and(|configured| configured.mapping == link.mapping) {
+        let mapping = link.mapping.to_string().to_lowercase();
+        dtso.warnings.push(format!("configure the daemon for `mapping: {mapping}` too"));
     }
     dtso.warnings.iter().for_each(|warning| output::warn(warning));
     if context.json {

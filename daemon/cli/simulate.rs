@@ -49,6 +49,7 @@ pub fn run(args: Args, context: &Context) -> Result {
         save(path, svg::Diagram { duties: &run.duties, ..diagram }.render())?;
     }
 
+    link.warnings.iter().for_each(|warning| output::warn(warning));
     let to_light = first_rail_to_light(&rules, &run.edges);
     if context.json {
         output::json(&json!({
@@ -59,7 +60,6 @@ pub fn run(args: Args, context: &Context) -> Result {
             "report": report::to_json(&verdict),
         }))?;
     } else {
-        link.warnings.iter().for_each(|warning| output::warn(warning));
         say!("{}: {}, {}\n", one_line(model), link.mode, link.mapping);
         print_timeline(&run.commands, &run.edges)?;
         say!();

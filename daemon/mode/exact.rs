@@ -25,6 +25,7 @@ pub fn mode(panel: &Panel, table: &Timing) -> Option<Mode> {
 /// `mode` as it is, if the board can send it.
 pub fn keep(
     setup: &Setup,
+    table: &Timing,
     mode: Mode,
     reach: Option<&Reach>,
     warnings: &mut Vec<String>,
@@ -59,9 +60,16 @@ pub fn keep(
     }
     if let Some(reach) = reach.filter(|reach| !reach.makes(clock.hz())) {
         let nearest = reach.nearest(clock.hz()).map(Frequency::from_hz);
+        let scale = f64::from(table.scale(links));
+        let fits =
+            nearest.is_none_or(|hz| table.clock.contains(Frequency::from_hz(hz.hz() / scale)));
         let nearest = nearest.map_or("far from it".to_owned(), |clock| clock.to_string());
         if let Reach::Imx8m = reach {
             let sends = format!("cannot set its PLL for that; the nearest clock is {nearest}");
+            return refuse(format!("a pixel clock of {clock}"), sends);
+        }
+        if !fits {
+            let sends = format!("would send {nearest}, which is outside the panel's limits");
             return refuse(format!("a pixel clock of {clock}"), sends);
         }
         warnings.push(format!("the board {board} cannot make {clock}; its nearest is {nearest}"));

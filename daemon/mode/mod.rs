@@ -215,7 +215,7 @@ fn link(
     let stated = exact::mode(&setup.panel, table)
         .filter(|mode| rate.is_none_or(|rate| rates::matches(mode.rate(), rate)));
     let mode = match stated {
-        Some(mode) => exact::keep(setup, mode, reaches.last(), &mut warnings)?,
+        Some(mode) => exact::keep(setup, table, mode, reaches.last(), &mut warnings)?,
         None => {
             let rate = rate.unwrap_or_else(|| rates::usual(&limits));
             search::nearest(setup, &limits, rate, reaches, &mut warnings)?

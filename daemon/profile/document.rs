@@ -95,6 +95,11 @@ impl<T: Format> File<T> {
         Err(Error::Invalid(findings.0.into_iter().take(MAX_FINDINGS).map(locate).collect()))
     }
 
+    /// The limits that say `assumed: true`, each as its path and its figures.
+    pub fn marked(&self) -> Vec<(String, String)> {
+        self.tree.marked()
+    }
+
     /// The content with every `extends:` applied, in a form that `parse` reads back.
     pub fn to_json(&self) -> serde_json::Value {
         self.tree.to_json()
@@ -142,18 +147,46 @@ fn extended(kind: Kind, source: Source, chain: &mut Vec<PathBuf>) -> Result<Node
         return Err(Error::unreadable(message, None));
     }
     check_version(kind, &tree)?;
+    check_kind(kind, &tree)?;
     if let Some(parent) = tree.remove("extends") {
         let name = parent.scalar().ok_or_else(|| {
             let message = format!("`extends` takes the name or path of one {kind}");
             Error::invalid(message, Some(parent.place.clone()))
         })?;
-        let base = resolve(kind, name, Some(&parent.place), chain)?;
+        let mut base = resolve(kind, name, Some(&parent.place), chain)?;
+        forget_moved_lines(&tree, &mut base);
         tree.lay_over(base.clone());
         // Removing a value removes its mark too.
         let merged = tree.clone();
         tree.retain("assumed", |mark| merged.has(&mark.key) || !base.has(&mark.key));
     }
     Ok(tree)
+}
+
+/// A line is named in one of three ways, and an inherited way must not outrank the file's own.
+fn forget_moved_lines(tree: &Node, base: &mut Node) {
+    for line in tree.get("lines").map_or(&[][..], Node::entries) {
+        let outdated: &[&str] = match (line.node.has("name"), line.node.has("offset")) {
+            (true, false) => &["chip", "offset", "tied"],
+            (_, true) => &["name", "tied"],
+            (false, false) => &[],
+        };
+        for key in outdated {
+            base.remove(&format!("lines.{}.{key}", line.key));
+        }
+    }
+}
+
+/// Another kind of file would be refused for its keys, which hides the real slip.
+fn check_kind(kind: Kind, tree: &Node) -> Result<(), Error> {
+    let (found, option) = match (tree.has("transmitter") || tree.has("lines"), tree.has("panel")) {
+        _ if kind != Kind::Panel || tree.has("model") => return Ok(()),
+        (true, _) => (Kind::Board, "--board"),
+        (_, true) => (Kind::Config, "--config"),
+        _ => return Ok(()),
+    };
+    let name = &tree.place.source.name;
+    Err(Error::invalid(format!("{name} is a {found}, not a {kind}; give it with {option}"), None))
 }
 
 /// Comes before every other check, since a newer file fails those for the wrong reason.
@@ -190,6 +223,9 @@ fn cannot_read(kind: Kind, path: &Path, error: &io::Error) -> String {
         return format!("cannot read the {kind} {shown}: {error}");
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if kind == Kind::Panel && shipped(Kind::Board).iter().any(|(board, _)| *board == name) {
+        return format!("{name} is a board; name a panel, and give `--board {name}`");
+    }
     let mut beside = ["yaml", "yml"].into_iter().map(|ending| format!("{name}.{ending}"));
     let hint = beside
         .find(|file| path.with_file_name(file).is_file())

@@ -37,7 +37,7 @@ pub use optical::*;
 pub use overlay::*;
 pub use panel::*;
 pub use power::Power;
-pub use setup::Setup;
+pub use setup::{MODESET, Setup};
 pub use stereo::*;
 pub use tcon::*;
 pub use timing::*;

@@ -236,27 +236,3 @@ impl Lvds {
         }
     }
 }
-
-impl Panel {
-    /// The paths of the assumed values that bear on driving the panel.
-    pub fn assumed_in_use(&self) -> Vec<String> {
-        let paths = self.assumptions().into_iter().map(|(path, _)| path);
-        paths.filter(|path| !["label", "optical"].iter().any(|key| path.starts_with(key))).collect()
-    }
-
-    /// Every value that is not the datasheet's own, as its path and what there is to say of it.
-    pub fn assumptions(&self) -> Vec<(String, String)> {
-        let mut found: Vec<_> = self.assumed.clone().into_iter().collect();
-        let timing = &self.timing;
-        let marked = [
-            ("timing.clock", timing.clock.assumed, timing.clock.to_string()),
-            ("timing.htotal", timing.htotal.assumed, timing.htotal.to_string()),
-            ("timing.vtotal", timing.vtotal.assumed, timing.vtotal.to_string()),
-            ("ambient", self.ambient.assumed, self.ambient.to_string()),
-        ];
-        found.extend(marked.into_iter().filter(|m| m.1).map(|m| (m.0.to_owned(), m.2)));
-        let intervals = self.power.intervals().into_iter().filter(|(_, limits)| limits.assumed);
-        found.extend(intervals.map(|(key, limits)| (format!("power.{key}"), limits.to_string())));
-        found
-    }
-}

@@ -9,6 +9,9 @@ use crate::units::{Frequency, Span};
 /// The board that stands in wherever none is named. Its file says what it is like.
 const IDEAL_BOARD: &str = include_str!("ideal-board.yaml");
 
+/// The least that switching the link takes. Our figure.
+pub const MODESET: Span = Span::from_ms(1);
+
 #[derive(Clone, Debug)]
 pub struct Setup {
     pub panel: File<Panel>,
@@ -50,6 +53,19 @@ impl Setup {
         })??;
         let board = board.map(File::load).or_else(|| config.as_ref()?.follow("board"));
         Self::new(panel, board.transpose()?, config)
+    }
+
+    /// Every value that is not a datasheet's own, as its path and what there is to say of it.
+    pub fn assumptions(&self) -> Vec<(String, String)> {
+        let converter = self.board.marked().into_iter().filter(|_| self.panel.backlight.is_none());
+        let converter = converter.map(|(path, figures)| (format!("board.{path}"), figures));
+        self.panel.assumed.clone().into_iter().chain(self.panel.marked()).chain(converter).collect()
+    }
+
+    /// The paths of those that bear on driving the panel.
+    pub fn assumed_in_use(&self) -> Vec<String> {
+        let paths = self.assumptions().into_iter().map(|(path, _)| path);
+        paths.filter(|path| !["label", "optical"].iter().any(|key| path.starts_with(key))).collect()
     }
 
     /// The converter: the panel's own, or else the one that the board file describes.

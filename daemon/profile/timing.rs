@@ -127,6 +127,11 @@ impl Timing {
         if !self.clock.contains(exact.clock) {
             outside(format!("clock of {}", exact.clock), self.clock.to_string());
         }
+        let hz = exact.clock.hz() / f64::from(htotal) / f64::from(vtotal);
+        if !self.rates.is_empty() && !self.rates.iter().any(|rate| overlaps(rate, hz, hz)) {
+            let rates: Vec<_> = self.rates.iter().map(ToString::to_string).collect();
+            outside(format!("rate of {hz:.1} Hz"), rates.join(" or "));
+        }
         for (key, total, limits, scale) in
             [("htotal", htotal, &self.htotal, scale), ("vtotal", vtotal, &self.vtotal, 1)]
         {
@@ -158,7 +163,7 @@ impl Timing {
                 } else if total <= active {
                     format!("{key} {total} leaves no blanking; it must be above {active}")
                 } else if total > 32_767 {
-                    format!("{key} {total} is more than a DRM mode holds; the limit is 32767")
+                    format!("{key} {total} is too large; the limit is 32767")
                 } else if horizontal && self.per == Per::Link && column != "max" && total > width {
                     format!(
                         "htotal {total} is above the panel's {width} pixels, so it counts both \

@@ -194,7 +194,7 @@ async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
 fn introduce(setup: &Setup) {
     let (panel, board) = (one_line(&setup.panel.model), one_line(&setup.board.name));
     tracing::info!(event = "start", panel, board, "driving the {panel} on {board}");
-    let assumed = setup.panel.assumed_in_use();
+    let assumed = setup.assumed_in_use();
     if !assumed.is_empty() {
         tracing::info!("using assumed values for {}", one_line(&assumed.join(", ")));
     }

@@ -17,6 +17,12 @@ pub fn quantity(text: &str, units: &[(&[&str], f64)]) -> Result<f64, String> {
     }
     if unit.is_empty() {
         let usual = units[0].0[0];
+        // A duty of 0.1 is far more likely a tenth than a thousandth.
+        let fraction =
+            decimal(number).ok().filter(|&value| usual == "%" && value > 0.0 && value < 1.0);
+        if let Some(percent) = fraction.map(|value| super::trimmed(value * 100.0, 4)) {
+            return Err(format!("`{text}` has no unit; write `{percent} %` or `{number} %`"));
+        }
         return Err(format!(
             "`{text}` has no unit; write one of {names}, as in `{number} {usual}`"
         ));

@@ -111,3 +111,11 @@ fn a_missing_board_or_a_base_that_is_no_tree_is_bad_usage() {
         panelctl(&["overlay", "V315H3-L02", "--board", "rig", "--base", &base]).exits(2, &[words]);
     }
 }
+
+#[test]
+fn a_mapping_that_the_daemon_would_not_choose_is_pointed_out() {
+    let with =
+        |mapping| panelctl(&["overlay", "V315H3-L02", "--board", "rig", "--mapping", mapping]);
+    with("jeida").exits(0, &["configure the daemon for `mapping: jeida`"]);
+    assert_eq!(with("vesa").stderr, "");
+}

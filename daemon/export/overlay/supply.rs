@@ -7,7 +7,7 @@ use super::Refusal;
 use super::pins::Pin;
 use super::source::Source;
 use crate::mode::Link;
-use crate::profile::{Level, Line, Overlay, Setup};
+use crate::profile::{Level, Line, MODESET, Overlay, Setup};
 use crate::units::Span;
 
 /// The regulator's name, by which the daemon finds it in sysfs.
@@ -16,9 +16,6 @@ pub const REGULATOR_NAME: &str = "panel-vcc";
 /// From this length on the kernel's delay counts timer ticks, and may run two over: 20 ms at the
 /// slowest tick.
 const COARSE_DELAY: Span = Span::from_ms(20);
-
-/// What a modeset needs between the delay's end and the link's start, at the very least.
-const MODESET: Span = Span::from_ms(1);
 
 /// The regulator's wait after switching on, and its least time off.
 pub fn delays(setup: &Setup) -> (Span, Span) {

@@ -79,10 +79,39 @@ impl Node {
         found.1
     }
 
-    pub fn remove(&mut self, key: &str) -> Option<Node> {
+    pub fn remove(&mut self, path: &str) -> Option<Node> {
         let Value::Map(entries) = &mut self.value else { return None };
+        let (key, rest) =
+            path.split_once('.').map_or((path, None), |(key, rest)| (key, Some(rest)));
         let index = entries.iter().position(|entry| same_word(&entry.key, key))?;
-        Some(entries.remove(index).node)
+        match rest {
+            Some(rest) => entries[index].node.remove(rest),
+            None => Some(entries.remove(index).node),
+        }
+    }
+
+    /// Each map within this node that says `assumed: true`, as its path and its figures.
+    pub fn marked(&self) -> Vec<(String, String)> {
+        let children: Vec<(String, &Node)> = match &self.value {
+            Value::List(items) => {
+                items.iter().enumerate().map(|(n, i)| (n.to_string(), i)).collect()
+            }
+            _ => self.entries().iter().map(|entry| (entry.key.clone(), &entry.node)).collect(),
+        };
+        let mut found = Vec::new();
+        for (key, node) in children {
+            let key = String::from_utf8_lossy(&folded(&key)).into_owned();
+            if node.get("assumed").is_some_and(|mark| mark.typed().unwrap_or(false)) {
+                let figure = |column| Some(format!("{column} {}", node.get(column)?.scalar()?));
+                let figures: Vec<_> =
+                    ["min", "typ", "max"].into_iter().filter_map(figure).collect();
+                found.push((key, figures.join(", ")));
+            } else {
+                let inner = node.marked().into_iter();
+                found.extend(inner.map(|(path, figures)| (format!("{key}.{path}"), figures)));
+            }
+        }
+        found
     }
 
     /// Whether `path` has a value. A null has none.

@@ -108,7 +108,7 @@ impl Controller {
             intervals: shown.map(status::Interval::from).collect(),
             misses: self.history.misses.iter().cloned().collect(),
             warnings,
-            assumed: setup.panel.assumed_in_use(),
+            assumed: setup.assumed_in_use(),
             tcon: serde_json::Value::Null,
         }
     }
