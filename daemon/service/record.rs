@@ -30,6 +30,8 @@ pub struct Record {
     pub pending: Option<Signal>,
     /// The process powered down and left in good order.
     pub stopped: bool,
+    /// The I2C job that follows a power-up has yet to begin.
+    pub bus_job_owed: bool,
     pub intent: Intent,
     pub supervisor: Supervisor,
     pub overheated: bool,

@@ -50,6 +50,10 @@ impl Bus {
         self.needed_after_power_up && self.expected_until.is_some()
     }
 
+    pub fn job_is_owed(&self) -> bool {
+        self.is_expected() && !self.is_held()
+    }
+
     pub fn powered_up(&mut self, at: Time) {
         self.expected_until = Some(at + EXPECT);
     }
@@ -97,6 +101,7 @@ impl Controller {
         }
         let free = !self.bus.is_held() && self.bus_settled_at().is_some_and(|at| at <= self.now());
         if free {
+            self.unrecorded |= self.bus.job_is_owed();
             self.bus.holder = Some(ticket.clone());
         }
         Ok(free)
@@ -108,7 +113,7 @@ impl Controller {
 
     pub(super) fn tend_bus(&mut self) {
         let now = self.now();
-        self.bus.expected_until.take_if(|until| *until <= now);
+        self.unrecorded |= self.bus.expected_until.take_if(|until| *until <= now).is_some();
         let Some(holder) = &self.bus.holder else { return };
         let recalled = self.kept_down().is_some()
             || self.exit.is_some()

@@ -91,10 +91,9 @@ impl Controller {
         };
         if !long_off {
             controller.read_signals(record.as_ref())?;
-            // The bootloader lit it, or another program while no daemon ran.
             let link_up = |edge: &Edge| edge.change == Signal::Lvds.up();
-            let unseen = !record.as_ref().is_some_and(|record| record.edges.iter().any(link_up));
-            controller.adopt(resumed.is_some(), unseen)?;
+            let followed = |r: &Record| r.edges.iter().any(link_up) && !r.bus_job_owed;
+            controller.adopt(resumed.is_some(), !record.as_ref().is_some_and(followed))?;
         }
         if chosen != start.saved.brightness {
             controller.backlight.save_soon(controller.now());
@@ -138,8 +137,9 @@ impl Controller {
         Ok(())
     }
 
-    /// `unseen`: if the panel is powered, no daemon saw it come up.
-    fn adopt(&mut self, resumed: bool, unseen: bool) -> Result<(), Refusal> {
+    /// `fresh`: if the panel is powered, no daemon has followed its power-up through. The bootloader
+    /// or another program lit it, or our predecessor died too soon after.
+    fn adopt(&mut self, resumed: bool, fresh: bool) -> Result<(), Refusal> {
         // A start that was cut short has missed its window by now, or soon would.
         self.signals.abandon();
         self.frames.raised = self.setup.owns(Line::Lr) && self.hardware.lines.get(Line::Lr)?;
@@ -151,7 +151,7 @@ impl Controller {
         }
         let Some(mode) = self.screen.running.filter(|_| powered) else { return Ok(()) };
         self.screen.inherited = true;
-        if unseen {
+        if fresh {
             self.bus.powered_up(self.now());
             self.history.events.push(Event::PoweredUp { ours: true });
         }
@@ -159,7 +159,7 @@ impl Controller {
         let lit = self.rules.light.is_none_or(|light| self.is_high(light));
         if lit {
             self.intent.on |= !resumed;
-            self.screen.handed_over = self.setup.hands_over() && !unseen;
+            self.screen.handed_over = self.setup.hands_over() && !fresh;
             self.history.reason = "adopted as it was found";
         }
         if mode == self.link.mode {
@@ -192,6 +192,7 @@ impl Controller {
             edges: self.last_edges(),
             pending,
             stopped: matches!(self.finished(), Some((Exit::Stop, None))),
+            bus_job_owed: self.bus.job_is_owed(),
             intent: self.intent.clone(),
             supervisor: self.backlight.supervisor.clone(),
             overheated: self.thermal.overheated,

@@ -139,3 +139,19 @@ fn edges_that_an_earlier_process_only_guessed_are_no_miss() {
     bench.on().unwrap();
     assert_eq!(bench.misses(), []);
 }
+
+#[test]
+fn a_power_up_is_announced_again_only_if_its_i2c_job_had_not_begun() {
+    for (begun, announcements) in [(false, 2), (true, 1)] {
+        let mut bench = Bench::new("V315H3-L02", "rig-gpio", "");
+        bench.controller.need_bus_after_power_up(true);
+        bench.run_for(ms(100));
+        if begun {
+            bench.ask(|panel, reply| panel.hold_bus(Default::default(), reply)).unwrap();
+        }
+        bench.crash(ms(20));
+        bench.run_for(ms(2000));
+        let power_ups = bench.events.iter().filter(|(_, e)| matches!(e, Event::PoweredUp { .. }));
+        assert_eq!(power_ups.count(), announcements);
+    }
+}
