@@ -11,12 +11,12 @@ use tokio::sync::broadcast;
 
 use super::control::{Controller, Exit};
 use super::handle::Handle;
-use super::runner::{Output, Runner};
+use super::runner::{Ending, Output, Runner};
 use super::saved::Saved;
 use super::startup::{self, Error, Options, Parts};
 use super::stored_setup::StoredSetup;
 use super::tcon::{self, Tcon};
-use super::{Event, Refusal, Status, varlink};
+use super::{Event, Refusal, Status, spawn, varlink};
 use crate::hardware::linux::{self, Store};
 use crate::profile::{Setup, TemperatureConfig};
 use crate::text::one_line;
@@ -71,13 +71,6 @@ fn notify(state: &[NotifyState<'_>]) {
     }
 }
 
-fn spawn<T: Send + 'static>(
-    name: &str,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> std::io::Result<thread::JoinHandle<T>> {
-    thread::Builder::new().name(name.to_owned()).spawn(work)
-}
-
 pub fn run(options: Options) -> Result<Exit, Error> {
     let store = Store::inherit();
     if Store::exists() {
@@ -112,43 +105,13 @@ async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
         _ = interrupt.recv() => return Ok(Exit::Stop),
         _ = quit.recv() => return Ok(Exit::Stop),
     };
-    let Parts { setup, listener, mut controller, canvas, simulated, saved, .. } = parts;
-    let sensor = setup.config.temperature.clone();
-    if let Some(sensor) = &sensor {
-        controller.set_temperature(linux::read_temperature(sensor));
+    let (setup, resumed, real) = (parts.setup.clone(), parts.resumed, parts.simulated.is_none());
+    let running = launch(parts, options.clone());
+    if running.is_err() && resumed {
+        startup::give_up(setup.clone(), &options, &store);
     }
-    let (runner, door) = Runner::new(controller)?;
-    let panel = Handle::new(door, canvas);
-    let state_dir = options.state_dir.clone();
-    let real = simulated.is_none();
-    let context =
-        tcon::Context { setup: setup.clone(), panel: panel.clone(), state_dir, simulated };
-    let daemon = Arc::new(Daemon {
-        tcon: Tcon::start(context)?,
-        sensor: watch_temperature(sensor, panel.clone())?,
-        events: broadcast::channel(varlink::UPDATE_BACKLOG).0,
-        troubles: Troubles::default(),
-        reloading: Default::default(),
-        panel,
-        options,
-        card: parts.card,
-        stored_setup: parts.stored_setup,
-    });
-    daemon.troubles.set(Trouble::Load, parts.trouble);
-
-    let (saves, saver) = daemon.start_saver(saved)?;
-    let (event_sender, mut events) = tokio::sync::mpsc::channel(EVENT_BACKLOG);
-    let hardware = spawn("hardware", move || {
-        if real && let Err(error) = linux::prefer_this_thread() {
-            let message =
-                format!("no real-time priority, so edges may be late under load: {error}");
-            let _ = event_sender.try_send(Event::Notice { message });
-        }
-        runner.run(|output| match output {
-            Output::Event(event) => drop(event_sender.try_send(event)),
-            Output::Save(saved) => drop(saves.send(saved)),
-        })
-    })?;
+    store.close_inherited();
+    let Running { daemon, listener, mut events, hardware, saver } = running?;
     introduce(&setup);
     tokio::spawn(daemon.clone().report_ready());
 
@@ -189,6 +152,55 @@ async fn serve(options: Options, store: Store) -> Result<Exit, Error> {
         Some(failure) if exit == Exit::Stop => Err(Refusal(failure).into()),
         _ => Ok(exit),
     }
+}
+
+struct Running {
+    daemon: Arc<Daemon>,
+    listener: varlink::Listener,
+    events: tokio::sync::mpsc::Receiver<Event>,
+    hardware: thread::JoinHandle<Ending>,
+    saver: thread::JoinHandle<()>,
+}
+
+/// Starts the threads. The hardware's is the last, so after a failure no line has moved.
+fn launch(parts: Parts, options: Options) -> std::io::Result<Running> {
+    let Parts { setup, listener, mut controller, canvas, simulated, saved, .. } = parts;
+    let sensor = setup.config.temperature.clone();
+    if let Some(sensor) = &sensor {
+        controller.set_temperature(linux::read_temperature(sensor));
+    }
+    let (runner, door) = Runner::new(controller)?;
+    let panel = Handle::new(door, canvas);
+    let state_dir = options.state_dir.clone();
+    let real = simulated.is_none();
+    let context = tcon::Context { setup, panel: panel.clone(), state_dir, simulated };
+    let daemon = Arc::new(Daemon {
+        tcon: Tcon::start(context)?,
+        sensor: watch_temperature(sensor, panel.clone())?,
+        events: broadcast::channel(varlink::UPDATE_BACKLOG).0,
+        troubles: Troubles::default(),
+        reloading: Default::default(),
+        panel,
+        options,
+        card: parts.card,
+        stored_setup: parts.stored_setup,
+    });
+    daemon.troubles.set(Trouble::Load, parts.trouble);
+
+    let (saves, saver) = daemon.start_saver(saved)?;
+    let (event_sender, events) = tokio::sync::mpsc::channel(EVENT_BACKLOG);
+    let hardware = spawn("hardware", move || {
+        if real && let Err(error) = linux::prefer_this_thread() {
+            let message =
+                format!("no real-time priority, so edges may be late under load: {error}");
+            let _ = event_sender.try_send(Event::Notice { message });
+        }
+        runner.run(|output| match output {
+            Output::Event(event) => drop(event_sender.try_send(event)),
+            Output::Save(saved) => drop(saves.send(saved)),
+        })
+    })?;
+    Ok(Running { daemon, listener, events, hardware, saver })
 }
 
 fn introduce(setup: &Setup) {

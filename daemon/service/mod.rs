@@ -18,12 +18,23 @@ pub mod tcon;
 mod thermal;
 pub mod varlink;
 
+use std::{io, thread};
+
 pub use control::Exit;
 pub use daemon::run;
 pub use event::Event;
 pub use simulation::rehearse;
 pub use startup::{Error, Options};
 pub use status::{State, Status};
+
+fn spawn<T: Send + 'static>(
+    name: &str,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> io::Result<thread::JoinHandle<T>> {
+    thread::Builder::new().name(name.to_owned()).spawn(work).map_err(|error| {
+        io::Error::other(format!("no thread for `{name}`: {error}; see TasksMax= and LimitNPROC="))
+    })
+}
 
 /// Why a request was not carried out, in words for the user.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

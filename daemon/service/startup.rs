@@ -84,6 +84,8 @@ pub struct Parts {
     pub saved: Saved,
     /// What was wrong with the saved state.
     pub trouble: Option<String>,
+    /// The hardware is held through our predecessor's descriptors.
+    pub resumed: bool,
 }
 
 /// Yields only while it waits for devices, and then nothing of ours is powered.
@@ -100,12 +102,15 @@ pub async fn start(options: &Options, store: &Store) -> Result<Parts, Error> {
         assemble(setup, options, store, previous.is_some())
     };
     let parts = parts.await;
-    // The descriptors reach no process but ours, and fall all at once when the unit ends.
     if let (Err(_), Some(old)) = (&parts, previous) {
-        power_down(old, options, store, "the daemon cannot start");
+        give_up(old, options, store);
     }
-    store.close_inherited();
     parts
+}
+
+/// The stored descriptors reach no process but ours, and fall all at once when the unit ends.
+pub fn give_up(setup: Arc<Setup>, options: &Options, store: &Store) {
+    power_down(setup, options, store, "the daemon cannot start");
 }
 
 fn assemble(
@@ -139,7 +144,18 @@ fn assemble(
     let (saved, trouble) = Saved::load(&options.state_dir);
     let canvas = hardware.display.canvas();
     let controller = Controller::new(setup.clone(), hardware, Start { resumed, saved, ..start })?;
-    Ok(Parts { setup, stored_setup, listener, controller, canvas, card, simulated, saved, trouble })
+    Ok(Parts {
+        setup,
+        stored_setup,
+        listener,
+        controller,
+        canvas,
+        card,
+        simulated,
+        saved,
+        trouble,
+        resumed,
+    })
 }
 
 /// Early in a boot, drivers may still be probing and udev granting access.

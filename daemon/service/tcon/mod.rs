@@ -59,7 +59,7 @@ impl Tcon {
         let (sender, messages) = mpsc::channel();
         let shared = Arc::<Shared>::default();
         let worker = Worker::new(context, shared.clone());
-        std::thread::Builder::new().name("tcon".to_owned()).spawn(move || worker.run(&messages))?;
+        super::spawn("tcon", move || worker.run(&messages))?;
         Ok(Self { worker: sender, shared })
     }
 

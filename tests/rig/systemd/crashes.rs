@@ -153,6 +153,22 @@ fn a_start_that_cannot_proceed_powers_down_through_the_stored_descriptors() {
 }
 
 #[test]
+fn a_successor_that_cannot_have_its_threads_powers_down_in_order() {
+    let guest = serve(
+        PANEL,
+        "rig-gpio",
+        "",
+        "extra=/run/systemd/system/paneld.service.d; mkdir -p $extra
+        printf '[Service]\\nLimitNPROC=3' >$extra/few.conf; systemctl daemon-reload
+        mark starved; kill -KILL $(main_pid); eventually systemctl is-failed paneld.service
+        journalctl -u paneld.service | grep -q 'cannot start: no thread'",
+    );
+    assert_kept(&guest, PANEL, "rig-gpio", &["T3", "T6", "Toff"]);
+    let starved = Trace::read(&guest, "trace").part("starved");
+    assert!(starved.edges().ends_with("-lvds -sellvds -vcc -vbl"), "{starved:?}");
+}
+
+#[test]
 fn devices_that_can_no_longer_be_opened_go_down_in_order_by_the_figures_last_loaded() {
     let guest = serve(
         PANEL,
@@ -173,12 +189,16 @@ fn devices_that_can_no_longer_be_opened_go_down_in_order_by_the_figures_last_loa
 }
 
 #[test]
-fn the_successor_of_a_daemon_killed_in_a_tuning_puts_vcom_back() {
+fn the_successor_of_a_daemon_killed_in_a_tuning_or_a_power_up_sets_vcom_right() {
     test_bus::guest(PANEL, "rig-gpio").systemd().run(
         "busybox insmod tcon_bus.ko; install_units
         mkdir -p /etc/paneld; cp paneld.yaml board.yaml /etc/paneld; systemctl start paneld.service
-        holds() { [ $(cat /sys/module/tcon_bus/parameters/vcom_ram) = $1 ]; }
+        ram=/sys/module/tcon_bus/parameters/vcom_ram; holds() { [ $(cat $ram) = $1 ]; }
         panelctl vcom tune --meter 'sleep 600' & eventually holds 448
-        kill -KILL $(main_pid); eventually holds 512; is VCC 1",
+        kill -KILL $(main_pid); eventually holds 512; is VCC 1
+
+        panelctl vcom set 520; panelctl off; echo 512 >$ram; old=$(main_pid)
+        panelctl on & eventually is VCC 1; sleep 0.1
+        kill -STOP $old; holds 512; kill -KILL $old; eventually holds 520",
     );
 }
