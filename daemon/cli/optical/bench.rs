@@ -130,7 +130,7 @@ impl Bench<'_> {
             ("PANELD_ACROSS", across.to_string()),
             ("PANELD_DOWN", down.to_string()),
         ];
-        parse_reading(&meter::run(command, &variables)?)
+        parse_reading(&meter::run(command, &variables, None)?)
     }
 }
 

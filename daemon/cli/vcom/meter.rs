@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::chips::flicker::{self, Reading};
 use crate::cli::{Failure, Result, meter, output};
-use crate::units::Frequency;
+use crate::units::{Frequency, Span};
 
 const BAR_WIDTH: f64 = 40.0;
 
@@ -15,9 +15,15 @@ pub struct Measured {
     pub reading: Reading,
 }
 
-pub fn measure(command: &str, code: u16, sample_rate: Option<Frequency>) -> Result<Measured> {
+pub fn measure(
+    command: &str,
+    code: u16,
+    sample_rate: Option<Frequency>,
+    timeout: Span,
+) -> Result<Measured> {
     let failed = |cause: String| Failure::Refused(format!("the meter, at code {code}: {cause}"));
-    let printed = meter::run(command, &[("PANELD_VCOM", code.to_string())]).map_err(failed)?;
+    let printed =
+        meter::run(command, &[("PANELD_VCOM", code.to_string())], Some(timeout)).map_err(failed)?;
     let reading = flicker::parse(&printed, sample_rate.map(Frequency::hz));
     Ok(Measured { code, reading: reading.map_err(failed)? })
 }

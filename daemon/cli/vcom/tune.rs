@@ -30,6 +30,9 @@ pub struct Args {
     /// The wait between a change of code and its reading
     #[arg(long, value_name = "TIME", requires = "meter", default_value = "200 ms")]
     settle: Span,
+    /// The longest that one reading may take, so that a hung meter leaves no trial code in the chip
+    #[arg(long, value_name = "TIME", requires = "meter", default_value = "60 s")]
+    timeout: Span,
 }
 
 pub fn run(args: &Args, tcon: &mut Tcon, context: &Context) -> Result {
@@ -62,6 +65,9 @@ fn by_eye(tcon: &mut Tcon, start: &VcomState) -> Result<Option<u16>> {
     let keyboard = Keyboard::open();
     eprintln!("Look for the least flicker. Up and down step by 1, right and left by 8.");
     eprintln!("Enter keeps the code; Escape goes back to {}.", start.code);
+    if !start.window.contains(&start.code) {
+        eprintln!("That code was forced; the first step goes to the nearer edge of the window.");
+    }
     let mut code = start.code;
     let choice = loop {
         eprint!("\rVcom {code:4}  ({low} to {high}, factory {})", start.factory);
@@ -95,6 +101,6 @@ fn by_meter(
         };
         tcon.call::<VcomState>(&Request::TryVcom { code })?;
         std::thread::sleep(args.settle.to_duration());
-        curve.push(meter::measure(command, code, args.sample_rate)?);
+        curve.push(meter::measure(command, code, args.sample_rate, args.timeout)?);
     }
 }

@@ -135,4 +135,6 @@ fn a_flat_curve_an_edge_or_a_broken_meter_leaves_the_old_code() {
         tune_with(&daemon, meter, &[]).exits(1, &[says, "back at 512"]);
         assert_eq!(code(&daemon), 512);
     }
+    tune_with(&daemon, "exec sleep 600", &["--timeout", "50ms"])
+        .exits(1, &["did not end in time", "back at 512"]);
 }
