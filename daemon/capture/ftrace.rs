@@ -76,8 +76,11 @@ pub fn read(
     };
     let missing = unseen.iter().filter(|probe| probe.given).map(|probe| &probe.channel);
     let warnings = missing.map(|c| format!("{} ({}) has no event", c.signal, quoted(&c.name)));
+    let guessed = !options.real_board
+        && seen.iter().any(|probe| !probe.given && matches!(probe.source, Source::Gpio(_)));
+    let guess = "GPIO numbers are read as the test rig's; on another board name yours with --map";
     Ok(Seen {
-        warnings: warnings.collect(),
+        warnings: warnings.chain(guessed.then(|| guess.to_owned())).collect(),
         channels: seen.into_iter().map(|probe| probe.channel).collect(),
         start,
         end,

@@ -67,6 +67,12 @@ fn map_names_another_boards_lines_registers_and_channels() {
 }
 
 #[test]
+fn line_numbers_that_nobody_has_named_are_owned_up_to() {
+    verify(start(&[]), &[]).exits(0, &["read as the test rig's", "--map"]);
+    assert_eq!(report(start(&[]), &["--board", "rig"])["warnings"], json!([]));
+}
+
+#[test]
 fn a_trace_with_events_missing_is_refused() {
     for line in ["# entries-in-buffer/entries-written: 8/900   #P:1", "CPU:0 [LOST 12 EVENTS]"] {
         verify(format!("{line}\n{}", start(&[])), &[]).exits(2, &["line 1", "lost events"]);
