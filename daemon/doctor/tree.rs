@@ -78,15 +78,9 @@ impl<'a> Described<'a> {
         findings
     }
 
-    fn ports(&self) -> impl Iterator<Item = Node<'a>> {
-        let holder = self.node.child("ports").unwrap_or(self.node);
-        holder.children().filter(|child| child.name() == "port")
-    }
-
     /// The nodes at the far end of the panel's ports, and those above them.
     fn transmitter(&self) -> impl Iterator<Item = Node<'a>> {
-        let endpoints = self.ports().flat_map(Node::children);
-        endpoints.filter_map(|endpoint| endpoint.follow("remote-endpoint")).flat_map(Node::lineage)
+        self.node.remotes().flat_map(Node::lineage)
     }
 
     fn mode(&self) -> Option<Mode> {
@@ -157,7 +151,7 @@ impl<'a> Described<'a> {
     }
 
     fn links(&self) -> Outcome {
-        let dual = self.ports().any(|port| port.has("dual-lvds-odd-pixels"))
+        let dual = self.node.ports().any(|port| port.has("dual-lvds-odd-pixels"))
             || self.transmitter().any(|node| {
                 node.has("fsl,dual-channel") || node.string("rockchip,output") == Some("duallvds")
             });

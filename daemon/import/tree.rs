@@ -168,6 +168,16 @@ impl<'a> Node<'a> {
             .find(|node| node.cell("phandle").or(node.cell("linux,phandle")) == phandle)
     }
 
+    /// A device's graph ports, whether or not `ports` gathers them.
+    pub fn ports(self) -> impl Iterator<Item = Self> {
+        self.child("ports").unwrap_or(self).children().filter(|child| child.name() == "port")
+    }
+
+    /// The endpoints at the far end of its ports.
+    pub fn remotes(self) -> impl Iterator<Item = Self> {
+        self.ports().flat_map(Self::children).filter_map(|end| end.follow("remote-endpoint"))
+    }
+
     /// Neither it nor any node above it is disabled.
     pub fn enabled(self) -> bool {
         self.lineage().all(|node| matches!(node.string("status"), None | Some("okay" | "ok")))

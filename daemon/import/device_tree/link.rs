@@ -12,15 +12,8 @@ const DUAL_FLAGS: [&str; 3] = ["fsl,dual-channel", "dual-channel", "split-mode"]
 /// The nodes that may describe the link: the timing, its panel, and the transmitters above the
 /// panel or joined to it.
 pub fn related<'a>(timing: Node<'a>, panel: Node<'a>) -> Vec<Node<'a>> {
-    let endpoints = ports(panel).into_iter().flat_map(Node::children);
-    let remotes = endpoints.filter_map(|endpoint| endpoint.follow("remote-endpoint"));
-    let around = remotes.chain(panel.parent()).flat_map(Node::lineage);
+    let around = panel.remotes().chain(panel.parent()).flat_map(Node::lineage);
     [timing, panel].into_iter().chain(around.filter(|&node| named_lvds(node))).collect()
-}
-
-fn ports(device: Node) -> Vec<Node> {
-    let holder = device.child("ports").unwrap_or(device);
-    holder.children().filter(|child| child.name() == "port").collect()
 }
 
 fn named_lvds(node: Node) -> bool {
@@ -38,7 +31,7 @@ pub fn describe(related: &[Node], panel: Node, found: &mut Found) {
         Some(Err(unknown)) => found.warnings.push(format!("{unknown} is not a mapping we know")),
         None => {}
     }
-    let first_port = ports(panel).into_iter().min_by_key(|port| port.cell("reg"));
+    let first_port = panel.ports().min_by_key(|port| port.cell("reg"));
     found.first_pins = first_port.and_then(|port| {
         let odd = port.has("dual-lvds-odd-pixels").then_some(Parity::Odd);
         odd.or(port.has("dual-lvds-even-pixels").then_some(Parity::Even))
@@ -84,8 +77,8 @@ fn format(node: Node) -> Option<Result<(Mapping, Option<u8>), String>> {
 }
 
 fn links(node: Node) -> Option<u8> {
-    let dual_port = |port: &Node| port.has("dual-lvds-odd-pixels");
-    if DUAL_FLAGS.iter().any(|flag| node.has(flag)) || ports(node).iter().any(dual_port) {
+    let dual_port = |port: Node| port.has("dual-lvds-odd-pixels");
+    if DUAL_FLAGS.iter().any(|flag| node.has(flag)) || node.ports().any(dual_port) {
         return Some(2);
     }
     match (node.string("rockchip,output"), node.cell("screen-type")) {
