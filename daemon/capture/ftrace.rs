@@ -60,7 +60,9 @@ pub fn read(
     options: &Options,
     judge: &mut Judge,
 ) -> Result<Seen, Error> {
-    if !maps_lines(options) && !may_be_rig(setup, options) {
+    if !maps_lines(options)
+        && !Line::ALL.iter().any(|&line| rig_gpio(setup, options, line).is_some())
+    {
         let message = "a trace gives GPIO lines by number; name yours as /sys/kernel/debug/gpio \
                        does, as in `--map vcc=517,blon=522`";
         return Err(Error::File(message.to_owned()));
@@ -91,9 +93,14 @@ fn maps_lines(options: &Options) -> bool {
     options.map.iter().any(|m| matches!(Source::parse(&m.0.name), Source::Gpio(_)))
 }
 
-/// On another board the rig's numbers are unrelated lines.
-fn may_be_rig(setup: &Setup, options: &Options) -> bool {
-    !options.real_board || ["rig", "rig-gpio"].contains(&setup.board.name.as_str())
+/// A line's number, if it is on the rig's chip or no board is named. Another chip's numbers depend
+/// on the order in which drivers probe.
+fn rig_gpio(setup: &Setup, options: &Options, line: Line) -> Option<u32> {
+    if !options.real_board {
+        return (FIRST_GPIO..).zip(Line::ALL).find(|(_, known)| **known == line).map(|(n, _)| n);
+    }
+    let (gpio, offset) = setup.board.overlay.as_ref()?.locate(setup.board.lines.gpio(line)?)?;
+    FIRST_GPIO.checked_add(offset).filter(|_| gpio.chip.as_deref() == Some("rig"))
 }
 
 fn probes(setup: &Setup, options: &Options) -> Vec<Probe> {
@@ -102,9 +109,7 @@ fn probes(setup: &Setup, options: &Options) -> Vec<Probe> {
         let given = options.map.iter().map(|m| &m.0).find(|channel| channel.signal == signal);
         let name = match (given, signal.line()) {
             (Some(channel), _) => channel.name.clone(),
-            (None, Some(line)) if rig => {
-                (FIRST_GPIO..).zip(Line::ALL).find(|(_, known)| **known == line)?.0.to_string()
-            }
+            (None, Some(line)) if rig => rig_gpio(setup, options, line)?.to_string(),
             (None, Some(_)) => return None,
             (None, None) if signal == Signal::Lvds => LDB_CONTROL.to_owned(),
             (None, None) => String::new(),

@@ -46,6 +46,15 @@ fn a_board_adds_its_rise_times_and_inversions() {
 }
 
 #[test]
+fn a_board_built_on_the_rig_is_read_by_its_own_wiring() {
+    let scratch = Scratch::new();
+    let board = "version: 1\nextends: rig\nname: bench\nlines: { vcc: { name: LR }, lr: ~ }\n";
+    let moved = start(&[]).replace("512 set 1", "519 set 1");
+    let found = report(moved, &["--board", &scratch.write("board.yaml", board)]);
+    assert_eq!(rule(&found, "T2")["measured_ms"], 2.0);
+}
+
+#[test]
 fn a_failed_apply_changes_nothing_and_zero_duty_is_a_stop() {
     let apply =
         |duty, error| format!("2.0: {PWM} duty_cycle={duty} polarity=0 enabled=1 err={error}");
