@@ -1,23 +1,29 @@
 //! What is measured from the kernel's trace, in counted time.
 
 use std::fs;
+use std::process::Command;
 
 use crate::guest::Guest;
-use crate::support::project;
+use crate::support::{project, run};
 use crate::trace::Trace;
 use crate::{row, test_bus};
 
 const PANEL: &str = "V315H3-L02";
 const CHANGES: u32 = 50;
+const LINKINGS: [&str; 2] = ["dynamic", "static"];
 const LOAD: &str = "load() { (while :; do :; done) & hog=$!; }";
-/// Opening a file of the host's costs guest time that depends on the host's load. Touching it
-/// copies it into the guest's memory.
-const LOCALISE: &str = r"localise() {
-    for program; do
+/// Opening a file of the host's, or following one of its links, costs guest time that depends on
+/// the host. Touching either copies it into the guest's memory, and `unaided` shows that none is left.
+const LOCALISE: &str = r#"localise() {
+    for program in sleep seq grep "$@"; do
         path=$(command -v $program)
-        touch -c $path /etc/ld.so.cache $(ldd $path | grep -o '/[^ ]*')
+        files="$path /etc/ld.so.cache $(ldd $path | grep -o '/[^ ]*')"
+        touch -c $files /etc/group; touch -ch /lib /lib64 $files
     done
-}";
+    sleep 0; seq 0; host_calls >/dev/null
+}
+host_calls() { grep virtio0 /proc/interrupts; }
+unaided() { [ "$(host_calls)" = "$1" ] || fail "the host's files were used while timing"; }"#;
 
 /// From the first mark or edge called `from` to the last edge of its part.
 fn to_last_edge(part: &Trace, from: &str) -> f64 {
@@ -29,13 +35,28 @@ fn number(guest: &Guest, file: &str) -> f64 {
     guest.read(file).trim().parse().unwrap()
 }
 
+/// As docs/install.md builds it, but in a folder of its own.
+fn static_panelctl() -> Vec<u8> {
+    let folder = format!("{}/static", env!("CARGO_TARGET_TMPDIR"));
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["rustc", "--locked", "--release", "--bin", "panelctl", "--target-dir", &folder]);
+    run(cargo.args(["--", "-C", "target-feature=+crt-static"]).current_dir(project(""))).ok();
+    fs::read(format!("{folder}/release/panelctl")).unwrap()
+}
+
+/// A script that marks `NAME-dim` and `NAME-dimmed` around many changes of brightness.
+fn changes(name: &str, command: &str) -> String {
+    let levels = format!("$(seq 21 {})", 20 + CHANGES);
+    format!(
+        "mark {name}-dim; for level in {levels}; do {command} >/dev/null; done; mark {name}-dimmed"
+    )
+}
+
+fn one_change(trace: &Trace, name: &str) -> f64 {
+    trace.between(&format!("{name}-dim"), &format!("{name}-dimmed")) / f64::from(CHANGES)
+}
+
 pub fn sequence() {
-    let changes = |command: &str| {
-        format!(
-            "mark dim; for level in $(seq 21 {}); do {command} >/dev/null; done; mark dimmed",
-            20 + CHANGES
-        )
-    };
     let stock =
         Guest::with_overlay(&fs::read_to_string(project("tests/rig/mainline.dtso")).unwrap());
     // Each program runs once beforehand, so that no file is read from the host while it is timed.
@@ -44,30 +65,35 @@ pub fn sequence() {
         show() {{ modetest -M arcpgu -s LVDS-1:1920x1080 <keys >/dev/null 2>&1 & exec 3>keys; }}
         hide() {{ exec 3>&-; wait; }}
         mkfifo keys; localise modetest brightnessctl; show; sleep 2; brightnessctl -q set 2; hide; sleep 1
-        mark start; show; sleep 2
+        calls=$(host_calls); mark start; show; sleep 2
         {}
-        mark off; hide; rm keys; save_trace trace",
-        changes("brightnessctl -q -d backlight set $((1 + level % 3))")
+        mark off; hide; unaided \"$calls\"; rm keys; save_trace trace",
+        changes("stock", "brightnessctl -q -d backlight set $((1 + level % 3))")
     ));
     let stock = Trace::read(&stock, "trace");
     // The overlay makes VBL VCC's parent, so VBL is its first rail.
     let stock_light = stock.part("start").between("+vbl", "+blon");
     let stock_start = stock.part("start").between("start", "+vbl");
     let stock_stop = to_last_edge(&stock.part("off"), "off");
-    let stock_change = stock.between("dim", "dimmed") / f64::from(CHANGES);
+    let stock_change = one_change(&stock, "stock");
 
+    let linked_statically = static_panelctl();
     for board in ["rig", "rig-gpio"] {
-        let guest = Guest::new(PANEL, board);
+        let guest = Guest::new(PANEL, board).file("static", &linked_statically);
         guest.run(&format!(
             "{LOCALISE}
-            localise socat paneld panelctl; start_paneld --panel {PANEL} --board {board}; panelctl on; stop_paneld; sleep 1
-            mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
+            chmod +x static; cp static /usr/bin/panelctl-static
+            localise socat paneld panelctl; start_paneld --panel {PANEL} --board {board}; panelctl-static on; stop_paneld; sleep 1
+            calls=$(host_calls); mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
             {}
-            mark client; panelctl off; panelctl on
+            {}
+            mark dynamic-off; panelctl off; mark relit; panelctl on
+            mark static-off; panelctl-static off; mark relit; panelctl on; unaided \"$calls\"
             mkfifo calls; socat -u - UNIX-CONNECT:/run/paneld/paneld.sock <calls & exec 3>calls; sleep 1
             mark off; printf '{{\"method\":\"io.paneld.Panel.Off\"}}\\0' >&3; sleep 0.5
             rm calls; save_trace trace",
-            changes("panelctl brightness $level")
+            changes("dynamic", "panelctl brightness $level"),
+changes("static", "panelctl-static brightness $level")
         ));
         let trace = Trace::read(&guest, "trace");
         let light = trace.part("start").between("+vcc", "+blon");
@@ -79,14 +105,20 @@ pub fn sequence() {
             row(&format!("{what}, {board}"), "ms", ours, ("floor", floor), ours <= 1.01 * floor);
             row("", "ms", ours, ("stock drivers", theirs), ours <= theirs);
         }
-        let whole = to_last_edge(&trace.part("client"), "client");
-        row("  counting panelctl's own start", "ms", whole, ("floor", 300.0), whole <= 303.0);
+        for linking in LINKINGS {
+            let mark = format!("{linking}-off");
+            let whole = to_last_edge(&trace.part(&mark), &mark);
+            let measure = format!("  counting the start of a {linking} panelctl");
+            row(&measure, "ms", whole, ("floor", 300.0), whole <= 303.0);
+        }
         let start = trace.part("start").between("start", "+vcc");
         let measure = format!("process start to first rail, {board}");
         row(&measure, "ms", start, ("modetest", stock_start), start < stock_start);
-        let change = trace.between("dim", "dimmed") / f64::from(CHANGES);
-        let measure = format!("one brightness change, {board}");
-        row(&measure, "ms", change, ("brightnessctl", stock_change), change <= stock_change);
+        for linking in LINKINGS {
+            let change = one_change(&trace, linking);
+            let measure = format!("one brightness change, {linking}, {board}");
+            row(&measure, "ms", change, ("brightnessctl", stock_change), change <= stock_change);
+        }
     }
 }
 
