@@ -38,6 +38,10 @@ impl Source {
         let gpio = name.parse().ok().map(Self::Gpio);
         gpio.or_else(register).unwrap_or_else(|| Self::Pwm(Some(name.to_owned())))
     }
+
+    fn is_gpio(&self) -> bool {
+        matches!(self, Self::Gpio(_))
+    }
 }
 
 struct Probe {
@@ -60,14 +64,13 @@ pub fn read(
     options: &Options,
     judge: &mut Judge,
 ) -> Result<Seen, Error> {
-    if !maps_lines(options)
-        && !Line::ALL.iter().any(|&line| rig_gpio(setup, options, line).is_some())
-    {
+    let probes = probes(setup, options);
+    if !probes.iter().any(|probe| probe.source.is_gpio()) {
         let message = "a trace gives GPIO lines by number; name yours as /sys/kernel/debug/gpio \
                        does, as in `--map vcc=517,blon=522`";
         return Err(Error::File(message.to_owned()));
     }
-    let mut trace = Trace { probes: probes(setup, options), judge, span: None };
+    let mut trace = Trace { probes, judge, span: None };
     lines.each(|line| trace.line(line))?;
 
     let (seen, unseen): (Vec<_>, Vec<_>) = trace.probes.into_iter().partition(|probe| probe.seen);
@@ -78,8 +81,8 @@ pub fn read(
     };
     let missing = unseen.iter().filter(|probe| probe.given).map(|probe| &probe.channel);
     let warnings = missing.map(|c| format!("{} ({}) has no event", c.signal, quoted(&c.name)));
-    let guessed = !options.real_board
-        && seen.iter().any(|probe| !probe.given && matches!(probe.source, Source::Gpio(_)));
+    let guessed =
+        !options.real_board && seen.iter().any(|probe| !probe.given && probe.source.is_gpio());
     let guess = "GPIO numbers are read as the test rig's; on another board name yours with --map";
     Ok(Seen {
         warnings: warnings.chain(guessed.then(|| guess.to_owned())).collect(),
@@ -87,10 +90,6 @@ pub fn read(
         start,
         end,
     })
-}
-
-fn maps_lines(options: &Options) -> bool {
-    options.map.iter().any(|m| matches!(Source::parse(&m.0.name), Source::Gpio(_)))
 }
 
 /// A line's number, if it is on the rig's chip or no board is named. Another chip's numbers depend
@@ -104,7 +103,7 @@ fn rig_gpio(setup: &Setup, options: &Options, line: Line) -> Option<u32> {
 }
 
 fn probes(setup: &Setup, options: &Options) -> Vec<Probe> {
-    let rig = !maps_lines(options);
+    let rig = !options.map.iter().any(|m| Source::parse(&m.0.name).is_gpio());
     let probe = |signal: Signal| {
         let given = options.map.iter().map(|m| &m.0).find(|channel| channel.signal == signal);
         let name = match (given, signal.line()) {
