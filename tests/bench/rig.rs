@@ -65,9 +65,9 @@ pub fn sequence() {
         show() {{ modetest -M arcpgu -s LVDS-1:1920x1080 <keys >/dev/null 2>&1 & exec 3>keys; }}
         hide() {{ exec 3>&-; wait; }}
         mkfifo keys; localise modetest brightnessctl; show; sleep 2; brightnessctl -q set 2; hide; sleep 1
-        calls=$(host_calls); mark start; show; sleep 2
+        before=$(host_calls); mark start; show; sleep 2
         {}
-        mark off; hide; unaided \"$calls\"; rm keys; save_trace trace",
+        mark off; hide; unaided \"$before\"; rm keys; save_trace trace",
         changes("stock", "brightnessctl -q -d backlight set $((1 + level % 3))")
     ));
     let stock = Trace::read(&stock, "trace");
@@ -84,16 +84,16 @@ pub fn sequence() {
             "{LOCALISE}
             chmod +x static; cp static /usr/bin/panelctl-static
             localise socat paneld panelctl; start_paneld --panel {PANEL} --board {board}; panelctl-static on; stop_paneld; sleep 1
-            calls=$(host_calls); mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
+            before=$(host_calls); mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
             {}
             {}
-            mark dynamic-off; panelctl off; mark relit; panelctl on
-            mark static-off; panelctl-static off; mark relit; panelctl on; unaided \"$calls\"
+            mark dynamic-off; panelctl off; panelctl on
+            mark static-off; panelctl-static off; panelctl on; unaided \"$before\"
             mkfifo calls; socat -u - UNIX-CONNECT:/run/paneld/paneld.sock <calls & exec 3>calls; sleep 1
-            mark off; printf '{{\"method\":\"io.paneld.Panel.Off\"}}\\0' >&3; sleep 0.5
-            rm calls; save_trace trace",
+            before=$(host_calls); mark off; printf '{{\"method\":\"io.paneld.Panel.Off\"}}\\0' >&3; sleep 0.5
+            unaided \"$before\"; rm calls; save_trace trace",
             changes("dynamic", "panelctl brightness $level"),
-changes("static", "panelctl-static brightness $level")
+            changes("static", "panelctl-static brightness $level")
         ));
         let trace = Trace::read(&guest, "trace");
         let light = trace.part("start").between("+vcc", "+blon");
