@@ -1,17 +1,26 @@
 //! Boots the rig around one shell script.
 
-use std::fs;
+use std::ops::Deref;
 
+use crate::folder::Folder;
 use crate::machine::Machine;
 use crate::shared_boots::run_script;
-use crate::support::{Scratch, panelctl};
+use crate::support::panelctl;
 
 /// One boot, or a share of one. The script runs as root under `sh -eu` after `guest.sh`, in a folder that starts
 /// with the files given to `file` and comes back for `read`.
 pub struct Guest {
-    scratch: Scratch,
+    folder: Folder,
     prelude: String,
     machine: Machine,
+}
+
+impl Deref for Guest {
+    type Target = Folder;
+
+    fn deref(&self) -> &Folder {
+        &self.folder
+    }
 }
 
 impl Guest {
@@ -21,16 +30,14 @@ impl Guest {
     }
 
     pub fn with_overlay(source: &str) -> Self {
-        let scratch = Scratch::new();
-        fs::create_dir(scratch.path("files")).unwrap();
         let prelude = include_str!("guest.sh").to_owned();
         let machine =
             Machine { overlay: source.to_owned(), counted_time: true, ..Machine::default() };
-        Self { scratch, prelude, machine }
+        Self { folder: Folder::new(), prelude, machine }
     }
 
     pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
-        self.scratch.write(&format!("files/{name}"), content);
+        self.folder.write(name, content);
         self
     }
 
@@ -62,22 +69,7 @@ impl Guest {
     #[track_caller]
     pub fn run(&self, script: &str) -> String {
         let script = format!("{}\n{script}\n", self.prelude);
-        run_script(&self.machine, &script, &self.scratch.path("files")).ok()
-    }
-
-    /// The host's path of a file in the script's folder.
-    pub fn path(&self, name: &str) -> String {
-        self.scratch.path(&format!("files/{name}"))
-    }
-
-    #[track_caller]
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-    }
-
-    #[track_caller]
-    pub fn json(&self, name: &str) -> serde_json::Value {
-        serde_json::from_str(&self.read(name)).unwrap()
+        run_script(&self.machine, &script, &self.path("")).ok()
     }
 
     /// The totals that `save_totals` read from the display controller's register.

@@ -9,6 +9,8 @@ mod audit;
 mod boards;
 mod devices;
 mod doctor;
+mod first_start;
+mod folder;
 mod guest;
 mod harness;
 mod import;

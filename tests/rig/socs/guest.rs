@@ -1,12 +1,14 @@
 //! Boots a SoC's own drivers around one shell script.
 
 use std::collections::BTreeSet;
+use std::env;
+use std::ops::Deref;
 use std::process::Command;
-use std::{env, fs};
 
 use serde_json::Value;
 
 use super::soc::{RZG2E, Register, Soc, Wire};
+use crate::folder::Folder;
 use crate::support::{Run, Scratch, panelctl, project, run};
 use crate::trace::{Event, Trace, field};
 
@@ -17,11 +19,20 @@ pub struct SocGuest {
     panel: String,
     tree: String,
     overlay: Option<String>,
-    scratch: Scratch,
+    folder: Folder,
     prelude: String,
     kernel_arguments: String,
     settings: Vec<(&'static str, String)>,
     aarch64: bool,
+    release: bool,
+}
+
+impl Deref for SocGuest {
+    type Target = Folder;
+
+    fn deref(&self) -> &Folder {
+        &self.folder
+    }
 }
 
 impl SocGuest {
@@ -32,11 +43,12 @@ impl SocGuest {
             panel: panel.to_owned(),
             tree: soc.tree.to_owned(),
             overlay: None,
-            scratch: Scratch::new(),
+            folder: Folder::new(),
             prelude: [include_str!("../guest.sh"), include_str!("guest.sh")].concat(),
             kernel_arguments: String::new(),
             settings: Vec::new(),
             aarch64: false,
+            release: false,
         };
         guest.board_with("")
     }
@@ -59,7 +71,7 @@ impl SocGuest {
     }
 
     pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
-        self.scratch.write(&format!("files/{name}"), content);
+        self.folder.write(name, content);
         self
     }
 
@@ -85,6 +97,11 @@ impl SocGuest {
         Self { aarch64: true, ..self }.setting("SOC_USERLAND", "arm64")
     }
 
+    /// Release builds of the programs. Tests run debug builds, which are quicker to make.
+    pub fn release(self) -> Self {
+        Self { release: true, ..self }
+    }
+
     /// Boots, runs the script, and returns the console. Fails the test if the script fails.
     #[track_caller]
     pub fn run(&self, script: &str) -> String {
@@ -99,11 +116,12 @@ impl SocGuest {
              data_register={}\n{prelude}\n{script}\n",
             soc.data_register
         );
+        let scratch = Scratch::new();
         let mut boot = Command::new(project("tests/rig/socs/boot"));
         boot.args([soc.machine, &format!("{}/{}.dts", soc.trees, self.tree)])
-            .arg(self.scratch.write("overlay.dtso", overlay))
-            .arg(self.scratch.write("script", script))
-            .env("SOC_FILES", self.scratch.path("files"))
+            .arg(scratch.write("overlay.dtso", overlay))
+            .arg(scratch.write("script", script))
+            .env("SOC_FILES", self.path(""))
             .env("SOC_PROGRAMS", self.programs())
             .env("SOC_KERNEL_ARGUMENTS", &self.kernel_arguments)
             .envs(self.settings.iter().cloned());
@@ -114,24 +132,10 @@ impl SocGuest {
     fn programs(&self) -> String {
         env::var("SOC_PROGRAMS").unwrap_or_else(|_| {
             let architecture = if self.aarch64 { "aarch64" } else { "armv7" };
-            let built = run(Command::new(project("tests/cross")).args(["--build", architecture]));
-            built.ok().lines().last().unwrap().to_owned()
+            let mut cross = Command::new(project("tests/cross"));
+            cross.arg("--build").args(self.release.then_some("--release")).arg(architecture);
+            run(&mut cross).ok().lines().last().unwrap().to_owned()
         })
-    }
-
-    /// The host's path of a file in the script's folder.
-    pub fn path(&self, name: &str) -> String {
-        self.scratch.path(&format!("files/{name}"))
-    }
-
-    #[track_caller]
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-    }
-
-    #[track_caller]
-    pub fn json(&self, name: &str) -> Value {
-        serde_json::from_str(&self.read(name)).unwrap()
     }
 
     /// Asserts that each of the script's notes holds its text, and lists all that do not.
@@ -156,6 +160,7 @@ impl SocGuest {
                 Some((name, true)) if high.insert(name) => format!("+{name}"),
                 Some((name, false)) if high.remove(name) => format!("-{name}"),
                 Some((name, _)) => format!("={name}"),
+                None if event.starts_with("drm_") => event.to_owned(),
                 None => (event == "tracing_mark_write").then(|| text.to_owned())?,
             };
             let ms = head.rsplit(' ').next()?.parse::<f64>().unwrap() * 1e3;
@@ -176,6 +181,7 @@ impl SocGuest {
             "regmap_reg_write" if text.starts_with(device) && hex("reg") == address => {
                 Some(("lvds", hex("val") & mask != 0))
             }
+            "status_level" => Some(("status", text == "1")),
             "pwm_apply" => {
                 Some(("pwm", field(text, "enabled") == "1" && field(text, "duty_cycle") != "0"))
             }
