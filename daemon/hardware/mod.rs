@@ -37,6 +37,8 @@ pub trait Clock: Send + Sync {
 pub trait Lines: Send {
     fn get(&mut self, line: Line) -> Result<bool>;
     fn set(&mut self, line: Line, high: bool) -> Result;
+    /// Since when nothing has driven a line that was found low, where that can be shown.
+    fn undriven_since(&self, line: Line) -> Option<Time>;
     /// When the status line last changed, if it has since the previous call.
     fn status_edge(&mut self) -> Option<Time>;
     /// False where the status line has no interrupt and must be polled.

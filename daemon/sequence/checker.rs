@@ -83,10 +83,11 @@ impl Checker {
         for watch in &mut checker.watches {
             let rule = &watch.outcome.rule;
             watch.from = earlier.iter().find(|edge| edge.change == rule.from).copied();
-            watch.answered = earlier.iter().any(|edge| {
+            let answers = |edge: &Edge| {
                 edge.change.signal == rule.to.signal
                     && watch.from.is_some_and(|from| *edge != from && edge.latest >= from.latest)
-            });
+            };
+            watch.answered = earlier.iter().any(answers) || watch.is_moot(&checker.levels);
         }
         checker
     }
@@ -182,15 +183,19 @@ impl Checker {
 }
 
 impl Watch {
+    /// A fall owes nothing to a signal that is down already.
+    fn is_moot(&self, levels: &Signals) -> bool {
+        let (from, to) = (self.outcome.rule.from, self.outcome.rule.to);
+        !from.high && !to.high && !levels.contains(to.signal)
+    }
+
     /// `levels` are those before `edge`.
     fn see(&mut self, edge: Edge, levels: &Signals, phase: Phase) -> Option<Measurement> {
         let (from, to) = (self.outcome.rule.from, self.outcome.rule.to);
         if edge.change == to {
             self.see_to(edge, levels, phase)
         } else if edge.change == from {
-            // A fall owes nothing to a signal that is down already.
-            let moot = !from.high && !to.high && !levels.contains(to.signal);
-            (self.unseen, self.answered) = (false, moot);
+            (self.unseen, self.answered) = (false, self.is_moot(levels));
             self.from = Some(edge);
             let premature = self.premature.take()?;
             self.answered = true;

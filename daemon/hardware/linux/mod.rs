@@ -1,5 +1,6 @@
 //! The real back ends: KMS, the GPIO character device, sysfs PWM and the backlight class.
 
+mod appeared;
 mod backlight;
 mod clock;
 pub mod gpio;
@@ -71,7 +72,7 @@ pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
     let dimmer = open_dimmer(setup)?;
     let hardware = Hardware {
         clock: Arc::new(Monotonic),
-        lines: Box::new(gpio::Requests::open(places, store)?),
+        lines: Box::new(gpio::Requests::open(places, &port.card, store)?),
         dimmer,
         display: Box::new(display),
     };

@@ -21,6 +21,7 @@ const MAX_EDGES: usize = 4096;
 #[derive(Clone)]
 pub struct Board {
     pub(super) time: Arc<dyn Timeline>,
+    pub(super) booted: Time,
     pub(super) setup: Arc<Setup>,
     /// What the kernel's drivers do with our overlay, where they switch anything.
     pub(super) scripts: Arc<Option<Scripts>>,
@@ -144,6 +145,7 @@ impl Board {
             status_waker: Waker::default(),
             display_waker: Waker::default(),
             inner: Arc::new(Mutex::new(inner)),
+            booted: time.now(),
             time,
             setup,
         }

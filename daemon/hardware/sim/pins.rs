@@ -30,6 +30,10 @@ impl Lines for Board {
         }
     }
 
+    fn undriven_since(&self, line: Line) -> Option<Time> {
+        self.changed(Signal::on(line)?).is_none().then_some(self.booted)
+    }
+
     fn status_edge(&mut self) -> Option<Time> {
         self.status_waker.clear();
         self.inner().status_edge.take()

@@ -1,5 +1,6 @@
 //! Starting from whatever the hardware is doing, and leaving the means for the next process to.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::machines::heat::{Air, Thermal};
@@ -43,6 +44,8 @@ pub struct Start {
 pub struct Survey {
     pub now: Time,
     pub high: Signals,
+    /// For the lines that nothing has driven since the boot.
+    pub low_since: BTreeMap<Signal, Time>,
     pub eye_is_high: bool,
     pub status_wakes: bool,
     pub is_master: bool,
@@ -211,7 +214,8 @@ impl Core {
     }
 }
 
-/// The signals as the record has them. One that it lacks is taken to have just moved.
+/// The signals as the record has them. One that it lacks is taken to have just moved, unless
+/// the survey shows otherwise.
 fn recall(
     setup: &Setup,
     rules: Rules,
@@ -230,7 +234,8 @@ fn recall(
         let level = signal.to(survey.high.contains(signal));
         // The kernel's regulator keeps T4 by itself, so here a guess would only cost time.
         let is_guarded = setup.kernel_vcc() && level == Signal::Lvds.down();
-        level.at(if is_guarded { Time::ZERO - Span::from_secs(3600) } else { survey.now })
+        let latest = survey.low_since.get(&signal).copied().unwrap_or(survey.now);
+        level.at(if is_guarded { Time::ZERO - Span::from_secs(3600) } else { latest })
     });
     let mut guesses: Vec<Edge> = guesses.collect();
     guesses.sort_by_key(|edge| edge.change.high);

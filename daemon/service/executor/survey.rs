@@ -1,5 +1,7 @@
 //! Reads the hardware as a new process finds it.
 
+use std::collections::BTreeMap;
+
 use super::dimmer::DimmerWorker;
 use super::display::DisplayWorker;
 use crate::hardware::{self, Clock, Lines};
@@ -15,7 +17,7 @@ pub fn survey(
     dimmer: &mut DimmerWorker,
 ) -> hardware::Result<Survey> {
     let running = display.running_mode()?;
-    let mut high = Signals::NONE;
+    let (mut high, mut low_since) = (Signals::NONE, BTreeMap::new());
     for signal in Rules::for_daemon(setup).signals.iter() {
         let is_high = match signal.line() {
             Some(line) => lines.get(line)?,
@@ -23,6 +25,8 @@ pub fn survey(
             None => dimmer.is_running()?,
         };
         high.set(signal, is_high);
+        let undriven = signal.line().filter(|_| !is_high).and_then(|l| lines.undriven_since(l));
+        low_since.extend(undriven.map(|since| (signal, since)));
     }
     Ok(Survey {
         eye_is_high: setup.owns(Line::Lr) && lines.get(Line::Lr)?,
@@ -33,5 +37,6 @@ pub fn survey(
         now: clock.now(),
         running,
         high,
+        low_since,
     })
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use gpiocdev::line::Info;
+use gpiocdev::line::{Direction, Info};
 
 use crate::hardware::linux::sysfs;
 use crate::hardware::{Error, ErrorKind, Result};
@@ -28,9 +28,18 @@ impl fmt::Display for Place {
 }
 
 impl Place {
+    fn info(&self) -> Option<Info> {
+        gpiocdev::Chip::from_path(&self.chip).ok()?.line_info(self.offset).ok()
+    }
+
+    /// Linux goes on listing a line as an output after its holder has released it.
+    pub(super) fn is_input(&self) -> bool {
+        self.info().is_some_and(|info| info.direction == Direction::Input)
+    }
+
     /// Who has requested the line, if anyone.
     pub fn holder(&self) -> Option<String> {
-        let info = gpiocdev::Chip::from_path(&self.chip).ok()?.line_info(self.offset).ok()?;
+        let info = self.info()?;
         let named = !info.consumer.is_empty();
         info.used.then(|| if named { info.consumer } else { "the kernel".to_owned() })
     }

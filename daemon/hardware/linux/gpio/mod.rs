@@ -5,10 +5,12 @@ mod request;
 
 use std::collections::BTreeMap;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::path::Path;
 
 pub use find::{CONSUMER, Place, find, locate};
 
 use self::request::{Abi, Request};
+use super::appeared::appeared;
 use super::clock::Monotonic;
 use super::store::Store;
 use crate::hardware::{Clock, Error, Lines, Result};
@@ -22,43 +24,59 @@ pub fn find_owned(setup: &Setup) -> Result<Vec<(Line, Place)>> {
     find(&wires.iter().map(|(line, wire)| (*line, wire)).collect::<Vec<_>>())
 }
 
-/// One request a line, so that each can be stored and adopted by its name. The text says where
-/// the line is.
-pub struct Requests(BTreeMap<Line, (Request, String)>);
+/// One request a line, so that each can be stored and adopted by its name.
+pub struct Requests(BTreeMap<Line, Held>);
+
+struct Held {
+    request: Request,
+    /// Where the line is, for errors.
+    place: String,
+    undriven_since: Option<Time>,
+}
 
 impl Requests {
-    pub fn open(places: Vec<(Line, Place)>, store: &Store) -> Result<Self> {
+    /// `card` is the panel's DRM device.
+    pub fn open(places: Vec<(Line, Place)>, card: &Path, store: &Store) -> Result<Self> {
         let mut requests = BTreeMap::new();
         for (line, place) in places {
-            let request = match adopt(line, store) {
-                Some(request) => request,
+            let (request, undriven_since) = match adopt(line, store) {
+                Some(request) => (request, None),
                 None => {
+                    let undriven_since = undriven_since(&place, card);
                     let request = Request::new(&place, line == Line::Status)
                         .map_err(|error| place.cannot_request(line, &error))?;
                     store.keep(&stored_name(line, request.abi()), request.as_fd());
-                    request
+                    (request, undriven_since)
                 }
             };
-            requests.insert(line, (request, place.to_string()));
+            requests.insert(line, Held { request, place: place.to_string(), undriven_since });
         }
         Ok(Self(requests))
     }
 
     /// The lines that `store` holds, whether or not their chips can still be opened.
     pub fn stored(setup: &Setup, store: &Store) -> Self {
-        let stored = |line| Some((line, (adopt(line, store)?, "as stored".to_owned())));
-        Self(setup.lines().filter_map(stored).collect())
+        let held = |request| Held { request, place: "as stored".to_owned(), undriven_since: None };
+        Self(setup.lines().filter_map(|line| Some((line, held(adopt(line, store)?)))).collect())
     }
 
-    fn request(&self, line: Line) -> Result<&(Request, String)> {
+    fn held(&self, line: Line) -> Result<&Held> {
         self.0
             .get(&line)
             .ok_or_else(|| Error::failed(format!("the board file has no line for {line}")))
     }
 
     fn status(&self) -> Option<&Request> {
-        self.0.get(&Line::Status).map(|(request, _)| request).filter(|request| request.has_events())
+        self.0.get(&Line::Status).map(|held| &held.request).filter(|request| request.has_events())
     }
+}
+
+/// A line that is still an input has not been driven in this boot. The kernel may have moved it in
+/// two other ways: by resetting its chip, and by setting its pad's pull as the panel's driver bound.
+/// The first comes before the chip appears, and the second before the card does.
+fn undriven_since(place: &Place, card: &Path) -> Option<Time> {
+    let chip = place.is_input().then_some(&place.chip)?;
+    Some(appeared(chip)?.max(appeared(card)?))
 }
 
 fn adopt(line: Line, store: &Store) -> Option<Request> {
@@ -73,13 +91,17 @@ fn stored_name(line: Line, abi: Abi) -> String {
 
 impl Lines for Requests {
     fn get(&mut self, line: Line) -> Result<bool> {
-        let (request, place) = self.request(line)?;
+        let Held { request, place, .. } = self.held(line)?;
         request.get().map_err(|error| Error::io(format!("cannot read {line} ({place})"), &error))
     }
 
     fn set(&mut self, line: Line, high: bool) -> Result {
-        let (request, place) = self.request(line)?;
+        let Held { request, place, .. } = self.held(line)?;
         request.set(high).map_err(|error| Error::io(format!("cannot set {line} ({place})"), &error))
+    }
+
+    fn undriven_since(&self, line: Line) -> Option<Time> {
+        self.0.get(&line)?.undriven_since
     }
 
     fn status_edge(&mut self) -> Option<Time> {

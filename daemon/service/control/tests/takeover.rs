@@ -71,6 +71,19 @@ fn t4_counts_from_the_recorded_edge_and_without_a_record_from_now() {
 }
 
 #[test]
+fn after_a_boot_only_what_is_left_of_t4_is_waited_for() {
+    for (uptime, first_rail) in [(200, 510), (3000, 3000)] {
+        let mut bench = Bench::new("V315H3-L02", "rig-gpio", "");
+        let booted = bench.now();
+        bench.restart(ms(uptime), Start::default());
+        bench.run_for(ms(2000));
+        bench.new_edges();
+        let late = bench.time_of(Vcc.up()) - booted - ms(first_rail);
+        assert!(Span::ZERO <= late && late < ms(2), "{late}");
+    }
+}
+
+#[test]
 fn every_state_that_can_be_found_is_brought_to_a_legal_one() {
     let signals = [Vcc, Sellvds, Lvds, Vbl, Pwm, Blon, Wp];
     for found in 0..1 << signals.len() {
@@ -134,7 +147,8 @@ fn a_rate_that_was_asked_for_outlasts_a_crash() {
 #[test]
 fn edges_that_an_earlier_process_only_guessed_are_no_miss() {
     let mut bench = Bench::new("V315H3-L02", "rig-gpio", "start: off");
-    bench.restart(ms(0), Start::default());
+    // VCC is known to have been low for longer than the link is.
+    bench.restart(ms(100), Start::default());
     bench.crash(ms(1000));
     bench.on().unwrap();
     assert_eq!(bench.misses(), []);
