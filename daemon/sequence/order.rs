@@ -31,6 +31,10 @@ pub(super) struct Order {
     pub optional: Vec<bool>,
     /// In time order.
     pub waits: Vec<Wait>,
+    /// For each signal, the places in `waits` of those that begin or end at one of its edges.
+    touching: Vec<Vec<usize>>,
+    /// The places of those whose first edge obliges the second to follow.
+    binding: Vec<usize>,
     pub pace: Pace,
     pub light: Option<usize>,
     pub dark: Option<Node>,
@@ -112,6 +116,8 @@ impl Order {
             light: rules.light.and_then(|light| rules.signals.position(light)),
             dark: rules.dark().and_then(|dark| node_of(rules, dark)),
             starts_with_lamp: false,
+            binding: Vec::new(),
+            touching: vec![Vec::new(); signals.len()],
             signals,
             waits,
         };
@@ -128,6 +134,11 @@ impl Order {
             }
         }
         order.waits.sort_by_key(|wait| times[wait.from]);
+        for (index, wait) in order.waits.iter().enumerate() {
+            order.touching[signal_of(wait.from)].push(index);
+            order.touching[signal_of(wait.to)].push(index);
+            order.binding.extend((wait.paired || wait.max.is_some()).then_some(index));
+        }
         // Aim for the middle of each range, or as near to it as the other rules allow.
         let cautious = [8, 4, 2, 1].map(|caution| Pace { caution, ..order.pace });
         let cautious = cautious.into_iter().find(|pace| fits(&trial, pace, &times).is_some());
@@ -176,6 +187,16 @@ impl Order {
 
     pub fn change(&self, node: Node) -> Change {
         self.signals[signal_of(node)].to(is_rise(node))
+    }
+
+    /// The waits that begin or end at an edge of `signal`, in time order.
+    pub fn waits_of(&self, signal: usize) -> impl Iterator<Item = &Wait> {
+        self.touching[signal].iter().map(|&index| &self.waits[index])
+    }
+
+    /// The waits whose first edge obliges the second to follow, each with its place.
+    pub fn binding(&self) -> impl Iterator<Item = (usize, &Wait)> {
+        self.binding.iter().map(|&index| (index, &self.waits[index]))
     }
 
     /// The waits of the ordinary start, or of the ordinary stop, as pairs of signals.

@@ -55,9 +55,21 @@ impl Wishes {
 
     /// Finds signals that cannot stay up while others fall, and says whether there were any.
     fn spread(&mut self, order: &Order, levels: &Levels, goal: &Goal) -> bool {
+        let can_be_taken = |signal: usize| {
+            let is_ours = order.groups[signal] != Group::Auxiliary
+                && !(goal.shared && signal == order.pace.link);
+            is_ours && levels.may_be_high(signal) && !self.falling[signal]
+        };
+        let mut standing: Vec<bool> = (0..self.falling.len()).map(can_be_taken).collect();
+        if !standing.contains(&true) {
+            return false;
+        }
         let mut found = false;
-        for (index, wait) in order.waits.iter().enumerate().filter(|(_, wait)| wait.is_one_way()) {
+        for (index, wait) in order.waits.iter().enumerate() {
             let (first, second) = (signal_of(wait.from), signal_of(wait.to));
+            if !(standing[first] || standing[second]) || !wait.is_one_way() {
+                continue;
+            }
             let (first_falls, second_falls) = (self.falling[first], self.falling[second]);
             let has_fallen =
                 |one, other| !levels.may_be_high(one) && levels.moved_after(one, other);
@@ -75,10 +87,8 @@ impl Wishes {
                 }
             };
             for (signal, taken) in [(first, take_first), (second, take_second)] {
-                let is_ours = order.groups[signal] != Group::Auxiliary
-                    && !(goal.shared && signal == order.pace.link);
-                if taken && is_ours && levels.may_be_high(signal) && !self.falling[signal] {
-                    (self.falling[signal], found) = (true, true);
+                if taken && standing[signal] {
+                    (self.falling[signal], standing[signal], found) = (true, false, true);
                 }
             }
         }
@@ -117,10 +127,10 @@ impl Wishes {
     /// The auxiliary pins' edges. A rise waits until all that it follows is up.
     pub fn pins(&self, order: &Order, levels: &Levels) -> Vec<Node> {
         let is_ready = |pin| {
-            let mut waits = order.pairs(true).filter(|&(_, second, _)| second == pin);
-            waits.all(|(first, ..)| {
-                levels.is_high(first) || !self.wanted[first] && order.optional[first]
-            })
+            let before = order.waits_of(pin).filter(|w| w.to == node(pin, true) && w.is_one_way());
+            before
+                .map(|wait| signal_of(wait.from))
+                .all(|first| levels.is_high(first) || !self.wanted[first] && order.optional[first])
         };
         let pins = (0..self.wanted.len()).filter(|&pin| order.groups[pin] == Group::Auxiliary);
         let edge = |pin: usize| match (self.falling[pin], self.wanted[pin] && !levels.is_high(pin))

@@ -69,8 +69,8 @@ impl Levels {
 
     /// The start's maxima that are running and can still be kept, each with its place.
     pub fn open_windows<'a>(&'a self, order: &'a Order) -> impl Iterator<Item = (usize, &'a Wait)> {
-        let waits = order.waits.iter().enumerate();
-        waits
+        order
+            .binding()
             .filter(|&(index, wait)| wait.max.is_some() && !self.lapsed[index] && self.awaits(wait))
     }
 
@@ -82,8 +82,8 @@ impl Levels {
 
     /// Gives up each awaited rise of a signal that is `held_up`.
     pub fn lapse(&mut self, order: &Order, held_up: impl Fn(usize) -> bool) {
-        for (index, wait) in order.waits.iter().enumerate() {
-            if (wait.paired || wait.max.is_some()) && self.awaits(wait) {
+        for (index, wait) in order.binding() {
+            if self.awaits(wait) {
                 self.lapsed[index] |= held_up(signal_of(wait.to));
             }
         }

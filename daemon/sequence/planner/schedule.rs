@@ -29,9 +29,9 @@ impl Schedule {
         let count = if edges.is_empty() { 0 } else { 2 * order.signals.len() };
         let (mut included, mut allowed) = (vec![false; count], vec![LONG_AGO; count]);
         edges.iter().for_each(|&edge| included[edge] = true);
-        let mut between: Vec<Wait> = Vec::new();
-        for wait in order.waits.iter().filter(|w| count > 0 && included[w.to] && w.holds_in(phase))
-        {
+        let waits = if edges.is_empty() { &[] } else { &order.waits[..] };
+        let mut between: Vec<Wait> = Vec::with_capacity(waits.len());
+        for wait in waits.iter().filter(|wait| included[wait.to] && wait.holds_in(phase)) {
             if included[wait.from] {
                 between.push(*wait);
             } else if wait.rule.is_some() || wait.min > Span::ZERO {
@@ -75,7 +75,7 @@ impl Schedule {
                 (first == signal && levels.movement(second) == Some(wait.to)).then_some(second)
             }
         };
-        levels.movement(signal).map(signal_of).or_else(|| order.waits.iter().find_map(obstacle))
+        levels.movement(signal).map(signal_of).or_else(|| order.waits_of(signal).find_map(obstacle))
     }
 }
 
