@@ -75,10 +75,9 @@ fn retime(panel: PanelNode, setup: &Setup, found: Mode) -> Remedy {
     let written = changes.iter().map(|(name, value)| format!("`{name} = <{value}>`"));
     let advice = format!("write {}", written.collect::<Vec<_>>().join(", "));
     let (property, value) = changes.first().copied().unwrap_or(("clock-frequency", 0));
-    Remedy {
-        value: (changes.len() == 1).then_some(value),
-        ..Remedy::advise(&node, property, advice)
-    }
+    let mut remedy = Remedy::advise(&node, property, advice);
+    remedy.value = (changes.len() == 1).then_some(value);
+    remedy
 }
 
 fn properties(mode: &Mode) -> [(&'static str, i64); 9] {

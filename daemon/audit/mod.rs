@@ -41,6 +41,8 @@ pub fn audit(panel: PanelNode, subject: &Subject) -> Audit {
     if subject.basis != Basis::Named {
         warnings.extend(set_guesses_aside(&mut sequence, subject.basis));
     }
+    let all = sequence.remedies.clone();
+    sequence.remedies.iter_mut().flatten().for_each(|remedy| *remedy = remedy.agreeing_with(&all));
     warnings.append(&mut sequence.doubts);
     let signals = reading.drivers.signals();
     Audit { rules, signals, sources: reading.sources, sequence, findings, warnings }
@@ -95,14 +97,14 @@ fn rules(subject: &Subject, wanted: &[Signal], drivers: &Drivers) -> Rules {
 /// With no profile named, a limit that we only assume convicts nobody and clears nobody. The order
 /// of its edges still counts. Returns a warning for each such limit that is missed.
 fn set_guesses_aside(sequence: &mut Judgement, basis: Basis) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let (mut warnings, all) = (Vec::new(), sequence.remedies.clone());
     for (outcome, remedy) in sequence.report.outcomes.iter_mut().zip(&mut sequence.remedies) {
         let (rule, Some(worst)) = (&outcome.rule, outcome.worst) else { continue };
         let guessed = (rule.assumed || basis == Basis::Tree) && !rule.is_bare_order();
         let in_order =
             worst.shortest >= Span::ZERO && !(worst.incomplete && worst.longest == Span::ZERO);
         if guessed && in_order {
-            if let Some(remedy) = remedy.take() {
+            if let Some(remedy) = remedy.take().map(|remedy| remedy.agreeing_with(&all)) {
                 warnings.push(format!("{}, which we only assume; {remedy}", worst.describe(rule)));
             }
             (outcome.captured, outcome.breaches) = (false, 0);

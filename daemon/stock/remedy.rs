@@ -17,6 +17,15 @@ pub struct Remedy {
     pub value: Option<i64>,
     /// What to do, as a clause.
     pub advice: String,
+    /// Whether `value` is the least that will do, or the most.
+    #[serde(skip)]
+    bound: Bound,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Bound {
+    Least,
+    Most,
 }
 
 impl fmt::Display for Remedy {
@@ -27,7 +36,19 @@ impl fmt::Display for Remedy {
 
 impl Remedy {
     pub fn advise(node: &str, property: &'static str, advice: impl Into<String>) -> Self {
-        Self { node: node.to_owned(), property, value: None, advice: advice.into() }
+        let (node, advice) = (node.to_owned(), advice.into());
+        Self { node, property, value: None, advice, bound: Bound::Least }
+    }
+
+    /// One delay may lie inside several intervals. This gives the value that mends them all.
+    pub fn agreeing_with(&self, all: &[Option<Self>]) -> Self {
+        let kind = |remedy: &Self| (remedy.property, remedy.bound, remedy.value.is_some());
+        let alike = all.iter().flatten().filter(|r| r.node == self.node && kind(r) == kind(self));
+        let strictest = match self.bound {
+            Bound::Least => alike.max_by_key(|remedy| remedy.value),
+            Bound::Most => alike.min_by_key(|remedy| remedy.value),
+        };
+        strictest.filter(|_| self.value.is_some()).unwrap_or(self).clone()
     }
 
     pub(super) fn new(
@@ -85,9 +106,8 @@ fn shorten(drivers: &Drivers, waits: &[Wait], by: Span) -> Option<Remedy> {
     if let Some((node, property, length)) = longest.filter(|setting| setting.2 >= by) {
         // A whole millisecond less, so that rounding up stays inside the limit.
         let length = (length - by - Span::from_ms(1)).max(Span::ZERO);
-        let mut remedy = Remedy::delay(node, property, length);
-        remedy.advice += " or less";
-        return Some(remedy);
+        let remedy = Remedy::delay(node, property, length);
+        return Some(Remedy { advice: remedy.advice + " or less", bound: Bound::Most, ..remedy });
     }
     let built_in = waits.iter().filter_map(|wait| match wait {
         Wait::Simple(length) if *length >= by => Some(*length),

@@ -101,17 +101,15 @@ fn writing_the_advised_value_mends_each_delay() {
             ["<0>", "<90000>"].into_iter().filter(|&to| (to == "<90000>") <= (delay == "<10000>"))
         {
             let tree = merged(&scratch, &[(delay, wrong)]);
-            let mut report = audit(&[PANEL, &tree, "--board", "rig"]);
+            let report = audit(&[PANEL, &tree, "--board", "rig"]);
             assert_eq!(report["passed"], false, "{delay}");
-            // One property may serve several rules, of which the first need not ask the most.
-            for _ in 0..2 {
-                let Some(&row) = with_verdict(&report, "broken").last() else { break };
-                let [node, property] =
-                    ["node", "property"].map(|key| row["remedy"][key].as_str().unwrap());
-                let value = row["remedy"]["value"].to_string();
-                run(Command::new("fdtput").args([&tree, node, property, &value])).ok();
-                report = audit(&[PANEL, &tree, "--board", "rig"]);
-            }
+            // One property may serve several rules, and the advice of any must mend them all.
+            let row = with_verdict(&report, "broken").pop().unwrap();
+            let [node, property] =
+                ["node", "property"].map(|key| row["remedy"][key].as_str().unwrap());
+            let value = row["remedy"]["value"].to_string();
+            run(Command::new("fdtput").args([&tree, node, property, &value])).ok();
+            let report = audit(&[PANEL, &tree, "--board", "rig"]);
             assert_eq!(report["passed"], true, "{delay}: {}", report["breaches"]);
         }
     }
