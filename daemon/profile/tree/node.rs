@@ -74,7 +74,7 @@ impl Node {
     }
 
     /// The value under `key`, and the place that best stands for it: a scalar itself, else its key.
-    pub(super) fn child(&self, key: &str) -> Option<(&Node, &Place)> {
+    fn child(&self, key: &str) -> Option<(&Node, &Place)> {
         if let Value::List(items) = &self.value {
             return items.get(key.parse::<usize>().ok()?).map(|item| (item, &item.place));
         }
@@ -182,7 +182,7 @@ impl Node {
 }
 
 impl Entry {
-    fn place(&self) -> &Place {
+    pub(super) fn place(&self) -> &Place {
         match self.node.value {
             Value::Scalar(_) => &self.node.place,
             _ => &self.key_place,

@@ -4,7 +4,6 @@ use std::fmt;
 
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
-use serde_path_to_error::{Path, Segment};
 
 use super::node::{Entry, Node, Value, same_word};
 use crate::profile::diagnostic::{Error, Place};
@@ -12,26 +11,9 @@ use crate::text::{decimal, nearest};
 
 impl Node {
     pub fn typed<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        serde_path_to_error::deserialize(self).map_err(|error| {
-            let place = self.place_at(error.path(), error.inner().culprit == Culprit::Key).clone();
-            Error::invalid(error.into_inner().message, Some(place))
+        T::deserialize(self).map_err(|Fault { message, place, .. }| {
+            Error::invalid(message, place.or_else(|| Some(self.place.clone())))
         })
-    }
-
-    /// The place of the value at `path`, or of its key.
-    fn place_at(&self, path: &Path, of_key: bool) -> &Place {
-        let (mut node, mut place) = (self, &self.place);
-        for segment in path {
-            let key = match segment {
-                Segment::Map { key } => key.clone(),
-                Segment::Seq { index } => index.to_string(),
-                Segment::Enum { .. } | Segment::Unknown => break,
-            };
-            let Some((child, value_place)) = node.child(&key) else { break };
-            place = node.entry(&key).filter(|_| of_key).map_or(value_place, |it| &it.key_place);
-            node = child;
-        }
-        place
     }
 
     fn text(&self, wanted: &str) -> Result<&str, Fault> {
@@ -62,18 +44,17 @@ impl Node {
 #[error("{message}")]
 pub struct Fault {
     message: String,
-    culprit: Culprit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Culprit {
-    Key,
-    Value,
+    /// That of the innermost key or value around it.
+    place: Option<Place>,
     /// The value is a scalar, a list or a map, and should be another of them.
-    Shape,
+    is_misshapen: bool,
 }
 
 impl Fault {
+    fn within(self, place: &Place) -> Self {
+        Self { place: self.place.or_else(|| Some(place.clone())), ..self }
+    }
+
     fn unknown(what: &str, word: &str, known: &[&str]) -> Self {
         let choices = known.join(", ");
         de::Error::custom(match nearest(word, known.iter().copied()) {
@@ -85,11 +66,11 @@ impl Fault {
 
 impl de::Error for Fault {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { message: message.to_string(), culprit: Culprit::Value }
+        Self { message: message.to_string(), place: None, is_misshapen: false }
     }
 
     fn invalid_type(found: de::Unexpected, wanted: &dyn de::Expected) -> Self {
-        Self { message: format!("expected {wanted}, found {found}"), culprit: Culprit::Shape }
+        Self { is_misshapen: true, ..Self::custom(format!("expected {wanted}, found {found}")) }
     }
 
     fn unknown_field(field: &str, known: &'static [&'static str]) -> Self {
@@ -185,12 +166,12 @@ impl<'de> de::Deserializer<'de> for &Node {
         match &self.value {
             Value::Map(rest) => visitor.visit_map(Entries { rest, fields }),
             // A type with a short form takes it here; the others refuse.
-            Value::Scalar(text) => visitor.visit_str(text).map_err(|fault: Fault| {
-                match fault.culprit == Culprit::Shape {
+            Value::Scalar(text) => {
+                visitor.visit_str(text).map_err(|fault: Fault| match fault.is_misshapen {
                     true => self.not(&format!("keys and values ({})", fields.join(", "))),
                     false => fault,
-                }
-            }),
+                })
+            }
             _ => Err(self.not(&format!("keys and values ({})", fields.join(", ")))),
         }
     }
@@ -219,7 +200,8 @@ impl<'de> de::SeqAccess<'de> for Items<'_> {
         &mut self,
         seed: T,
     ) -> Result<Option<T::Value>, Fault> {
-        self.0.next().map(|item| seed.deserialize(item)).transpose()
+        let read = |item: &Node| seed.deserialize(item).map_err(|fault| fault.within(&item.place));
+        self.0.next().map(read).transpose()
     }
 }
 
@@ -244,7 +226,7 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
         }
         let read = |entry: &Entry| {
             let key = spelled(&entry.key, self.fields);
-            seed.deserialize(key).map_err(|fault| Fault { culprit: Culprit::Key, ..fault })
+            seed.deserialize(key).map_err(|fault| fault.within(&entry.key_place))
         };
         self.rest.first().map(read).transpose()
     }
@@ -252,6 +234,6 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Fault> {
         let (entry, rest) = self.rest.split_first().expect("serde asks for the key first");
         self.rest = rest;
-        seed.deserialize(&entry.node)
+        seed.deserialize(&entry.node).map_err(|fault| fault.within(entry.place()))
     }
 }
