@@ -136,7 +136,7 @@ pub mod stereo {
 
     pub fn run(args: Args, context: &Context) -> Result {
         if args.live {
-            output::warn("the order of the live switch is assumed: the datasheet's figure is lost");
+            output::warn("the order of the live switch is assumed; check it against the datasheet");
         }
         let request = api::SetStereo {
             on: args.switch.map(|switch| switch == Switch::On),

@@ -45,6 +45,9 @@ fn a_line_that_is_named_afresh_loses_its_inherited_place() {
     let board = |text: &str| scratch.write("b.yaml", text);
     let named = board("extends: imx8mp-evk\nlines: { vcc: { name: PANEL_EN } }");
     panelctl(&["check", "V315H3-L02", "--board", &named]).exits(1, &["VCC is on no controller"]);
+    let misspelt = board("extends: imx8mp-evk\nlines: { vcc: { chip: gpio9, offset: 5 } }");
+    panelctl(&["check", "V315H3-L02", "--board", &misspelt])
+        .exits(1, &["no chip is called `gpio9`", "30200000.gpio"]);
     let numbered = board("extends: rig\nlines: { vcc: { offset: 3 } }");
     panelctl(&["check", "V315H3-L02", "--board", &numbered]).exits(1, &["`chip` and `offset`"]);
 }

@@ -48,10 +48,17 @@ impl<'a> Pin<'a> {
             })
         });
         pin.ok_or_else(|| {
+            let chips: Vec<_> = board.gpio.iter().filter_map(|gpio| gpio.chip.as_deref()).collect();
+            let hint = match wire.and_then(|wire| wire.chip.as_deref()) {
+                Some(chip) if !chips.is_empty() && !chips.contains(&chip) => {
+                    format!("; no chip is called `{chip}`, and there are: {}", chips.join(", "))
+                }
+                _ => String::new(),
+            };
             Refusal(format!(
                 "{line} is on no controller under `overlay.gpio` of the board {}, nor in any tree \
                  given with `--base`; correct its `chip` or `name`, or list its controller there \
-                 with its `label`, and its `chip` or its lines' `names`",
+                 with its `label`, and its `chip` or its lines' `names`{hint}",
                 setup.board.name
             ))
         })
