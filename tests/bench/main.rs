@@ -3,6 +3,9 @@
 
 // The tests' helpers, of which a benchmark uses only some.
 #[allow(dead_code)]
+#[path = "../rig/folder.rs"]
+mod folder;
+#[allow(dead_code)]
 #[path = "../rig/guest.rs"]
 mod guest;
 #[path = "../rig/machine.rs"]
@@ -10,6 +13,12 @@ mod machine;
 #[allow(dead_code, unused_imports, unused_macros)]
 #[path = "../rig/shared_boots.rs"]
 mod shared_boots;
+#[allow(dead_code)]
+#[path = "../rig/socs"]
+mod socs {
+    pub mod guest;
+    pub mod soc;
+}
 #[allow(dead_code)]
 #[path = "../support/mod.rs"]
 mod support;
@@ -19,23 +28,33 @@ mod test_bus;
 #[path = "../rig/trace.rs"]
 mod trace;
 
-mod host;
-mod rig;
+mod boot;
+mod drawing;
+mod eeprom;
+mod lateness;
+mod real_drivers;
+mod rest;
+mod scripts;
+mod sequence;
 
 /// One figure, what it stands beside, and whether the goal holds.
 fn row(measure: &str, unit: &str, ours: f64, (peer, theirs): (&str, f64), met: bool) {
     let ratio = if theirs > 0.0 { format!("{:6.3}", ours / theirs) } else { "     -".to_owned() };
     let verdict = if met { "ok" } else { "MISSED" };
-    println!("{measure:46} {ours:9.3} {unit:6} {ratio} of {theirs:8.3} {peer:22} {verdict}");
+    println!("{measure:56} {ours:9.3} {unit:6} {ratio} of {theirs:8.3} {peer:22} {verdict}");
 }
 
 fn main() {
-    let groups: [(&str, fn()); 5] = [
-        ("drawing", host::drawing),
-        ("sequence", rig::sequence),
-        ("lateness", rig::lateness),
-        ("eeprom", rig::eeprom),
-        ("rest", rig::rest),
+    let groups: [(&str, fn()); 9] = [
+        ("drawing", drawing::measure),
+        ("socs", real_drivers::first_light),
+        ("sequence", sequence::measure),
+        ("boot", boot::measure),
+        ("faults", real_drivers::faults),
+        ("lateness", lateness::under_load),
+        ("tables", lateness::large_tables),
+        ("eeprom", eeprom::measure),
+        ("rest", rest::measure),
     ];
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, measure) in groups {

@@ -5,21 +5,9 @@ use serde_json::Value;
 use crate::guest::Guest;
 use crate::support::{Run, panelctl};
 
-const LINES: [&str; 13] = [
-    "vcc",
-    "sellvds",
-    "vbl",
-    "blon",
-    "status",
-    "wp",
-    "mode_3d",
-    "lr",
-    "i2c_enable",
-    "aging",
-    "spare1",
-    "spare2",
-    "spare3",
-];
+/// The named lines of board.dts. Those after them are `spare1` and so on.
+const LINES: [&str; 10] =
+    ["vcc", "sellvds", "vbl", "blon", "status", "wp", "mode_3d", "lr", "i2c_enable", "aging"];
 
 #[derive(Clone, Debug)]
 pub struct Event {
@@ -40,15 +28,19 @@ pub fn field<'a>(text: &'a str, key: &str) -> &'a str {
     rest.split([' ', ',']).next().unwrap()
 }
 
-fn level(event: &str, text: &str) -> Option<(&'static str, bool)> {
+fn level(event: &str, text: &str) -> Option<(String, bool)> {
     match event {
         "gpio_value" => {
             let (number, value) = text.split_once(" set ")?;
-            Some((LINES[number.trim().parse::<usize>().ok()? - 512], value == "1"))
+            let offset = number.trim().parse::<usize>().ok()? - 512;
+            let spare = || format!("spare{}", offset + 1 - LINES.len());
+            Some((LINES.get(offset).map_or_else(spare, |&name| name.into()), value == "1"))
         }
-        "regmap_reg_write" if text.contains("reg=5c ") => Some(("lvds", field(text, "val") != "0")),
+        "regmap_reg_write" if text.contains("reg=5c ") => {
+            Some(("lvds".into(), field(text, "val") != "0"))
+        }
         "pwm_apply" => {
-            Some(("pwm", field(text, "enabled") == "1" && field(text, "duty_cycle") != "0"))
+            Some(("pwm".into(), field(text, "enabled") == "1" && field(text, "duty_cycle") != "0"))
         }
         _ => None,
     }
@@ -64,8 +56,8 @@ impl Trace {
                 continue;
             };
             let what = match level(event, text) {
-                Some((name, true)) if high.insert(name) => format!("+{name}"),
-                Some((name, false)) if high.remove(name) => format!("-{name}"),
+                Some((name, true)) if high.insert(name.clone()) => format!("+{name}"),
+                Some((name, false)) if high.remove(&name) => format!("-{name}"),
                 Some((name, _)) => format!("={name}"),
                 // A mark shows the address of its writer, as the kernel has no symbols.
                 None if event.starts_with("0x") => text.to_owned(),

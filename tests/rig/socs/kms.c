@@ -4,6 +4,7 @@
 //
 //   on LVDS|HDMI CRTC  use that connector and the CRTC of that index; by default LVDS and the first
 //   show BITS PITCH    show a picture in the connector's mode; a PITCH of 0 is the driver's own
+//   flip COUNT         commit that picture again, on each of so many frames
 //   off                switch the CRTC off
 //   blank, unblank     DPMS
 //   tint               load a gamma table that inverts
@@ -62,6 +63,14 @@ static void choose(uint32_t type, uint32_t index)
 	errx(1, "no such connector");
 }
 
+static void commit(void)
+{
+	struct drm_mode_crtc set = { .crtc_id = crtc, .fb_id = frame, .mode = mode,
+		.mode_valid = 1, .set_connectors_ptr = AT(&connector), .count_connectors = 1 };
+
+	CALL(DRM_IOCTL_MODE_SETCRTC, &set);
+}
+
 static void show(uint32_t bits, uint32_t pitch)
 {
 	struct drm_mode_create_dumb dumb = { .height = mode.vdisplay, .bpp = bits,
@@ -71,10 +80,8 @@ static void show(uint32_t bits, uint32_t pitch)
 	struct drm_mode_fb_cmd added = { .width = mode.hdisplay, .height = mode.vdisplay,
 		.pitch = dumb.pitch, .bpp = bits, .depth = bits == 32 ? 24 : bits, .handle = dumb.handle };
 	CALL(DRM_IOCTL_MODE_ADDFB, &added);
-
-	struct drm_mode_crtc set = { .crtc_id = crtc, .fb_id = frame = added.fb_id, .mode = mode,
-		.mode_valid = 1, .set_connectors_ptr = AT(&connector), .count_connectors = 1 };
-	CALL(DRM_IOCTL_MODE_SETCRTC, &set);
+	frame = added.fb_id;
+	commit();
 }
 
 static void set_property(uint32_t object, const char *name, uint64_t value)
@@ -131,6 +138,9 @@ int main(int count, char **word)
 		} else if (!strcmp(*word, "show")) {
 			show(atoi(word[1]), atoi(word[2]));
 			word += 2;
+		} else if (!strcmp(*word, "flip")) {
+			for (int left = atoi(*++word); left > 0; left--)
+				commit();
 		} else if (!strcmp(*word, "off")) {
 			CALL(DRM_IOCTL_MODE_SETCRTC, &(struct drm_mode_crtc){ .crtc_id = crtc });
 		} else if (!strcmp(*word, "blank")) {

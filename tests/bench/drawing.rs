@@ -1,4 +1,4 @@
-//! What needs no kernel of ours.
+//! Drawing a pattern, on the host.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -17,7 +17,7 @@ fn quickest(mut work: impl FnMut()) -> f64 {
     (0..200).map(once).fold(f64::INFINITY, f64::min)
 }
 
-pub fn drawing() {
+pub fn measure() {
     let layout = Layout::packed(1920, 1080);
     let source = vec![1; layout.pitch * layout.height];
     let mut frame = source.clone();

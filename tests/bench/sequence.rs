@@ -1,0 +1,108 @@
+//! A start, a stop and a change of brightness on the rig, beside the stock drivers.
+
+use crate::guest::Guest;
+use crate::row;
+use crate::scripts::{FLOOR_MS, LOCALISE, PANEL, STOCK, by_the_same_tick};
+use crate::support::Scratch;
+use crate::trace::Trace;
+
+const CHANGES: u32 = 50;
+
+/// From the first mark or edge called `from` to the last edge of its part.
+fn to_last_edge(part: &Trace, from: &str) -> f64 {
+    let last = part.0.iter().rfind(|event| event.what.starts_with('-')).unwrap();
+    last.ms - part.first(from).ms
+}
+
+/// A script that marks `NAME-dim` and `NAME-dimmed` around many changes of brightness.
+fn changes(name: &str, command: &str) -> String {
+    let levels = format!("$(seq 21 {})", 20 + CHANGES);
+    format!(
+        "mark {name}-dim; for level in {levels}; do {command} >/dev/null; done; mark {name}-dimmed"
+    )
+}
+
+fn one_change(trace: &Trace, name: &str) -> f64 {
+    trace.between(&format!("{name}-dim"), &format!("{name}-dimmed")) / f64::from(CHANGES)
+}
+
+pub fn measure() {
+    let stock = Guest::with_overlay(STOCK);
+    // Each program runs once beforehand, so that no file is read from the host while it is timed.
+    stock.run(&format!(
+        "{LOCALISE}
+        show() {{ modetest -M arcpgu -s LVDS-1:1920x1080 <keys >/dev/null 2>&1 & exec 3>keys; }}
+        hide() {{ exec 3>&-; wait; }}
+        mkfifo keys; localise modetest brightnessctl; show; sleep 2; brightnessctl -q set 2; hide; sleep 1
+        before=$(host_calls); mark start; show; sleep 2
+        {}
+        mark off; hide; unaided \"$before\"; rm keys; save_trace trace",
+        changes("stock", "brightnessctl -q -d backlight set $((1 + level % 3))")
+    ));
+    let stock = Trace::read(&stock, "trace");
+    // The overlay makes VBL VCC's parent, so VBL is its first rail.
+    let stock_light = stock.part("start").between("+vbl", "+blon");
+    let stock_start = stock.part("start").between("start", "+vbl");
+    let stock_stop = to_last_edge(&stock.part("off"), "off");
+    let stock_change = one_change(&stock, "stock");
+
+    for board in ["rig", "rig-gpio"] {
+        let trace = cycle(board);
+        let light = trace.part("start").between("+vcc", "+blon");
+        let stop = to_last_edge(&trace.part("off"), "off");
+        for (what, ours, floor, theirs) in [
+            ("first rail to light", light, FLOOR_MS, stock_light),
+            ("`off` to last rail down", stop, 300.0, stock_stop),
+        ] {
+            row(&format!("{what}, {board}"), "ms", ours, ("floor", floor), ours <= 1.01 * floor);
+            row("", "ms", ours, ("stock drivers", theirs), ours <= theirs);
+        }
+        let start = trace.part("start").between("start", "+vcc");
+        let measure = format!("process start to first rail, {board}");
+        row(&measure, "ms", start, ("modetest", stock_start), start < stock_start);
+        let each = (1..=CHANGES).map(|n| format!("dim-{n}"));
+        let total: f64 = each.map(|mark| trace.part(&mark).between(&mark, "=pwm")).sum();
+        let change = total / f64::from(CHANGES);
+        let measure = format!("one brightness change on the socket, {board}");
+        row(&measure, "ms", change, ("brightnessctl", stock_change), change < stock_change);
+    }
+
+    let scratch = Scratch::new();
+    for (vbl, lines, first_rail, beside) in [
+        ("switched", "", "+vbl", ("stock drivers", stock_light)),
+        ("tied", "lines: { vbl: { tied: high } }", "+vcc", ("floor", FLOOR_MS)),
+    ] {
+        let board = format!("extends: rig\nconverter: kernel\n{lines}");
+        let guest =
+            Guest::new(PANEL, &scratch.write("board.yaml", &board)).file("board.yaml", board);
+        guest.run(&format!(
+            "start_paneld --panel {PANEL} --board board.yaml; panelctl on; panelctl off; sleep 1
+            mark start; panelctl on; save_trace trace"
+        ));
+        let light = Trace::read(&guest, "trace").part("start").between(first_rail, "+blon");
+        let met = match vbl {
+            "tied" => light <= 1.02 * FLOOR_MS,
+            _ => by_the_same_tick(light, stock_light),
+        };
+        let measure = format!("first rail to light, kernel's, VBL {vbl}");
+        row(&measure, "ms", light, beside, met);
+    }
+}
+
+/// A start, changes of brightness on a socket that stays open, and `Off` on the same.
+fn cycle(board: &str) -> Trace {
+    let guest = Guest::new(PANEL, board);
+    guest.run(&format!(
+        r#"{LOCALISE}
+        call() {{ printf '{{"method":"io.paneld.Panel.%s","parameters":{{%s}}}}\0' "$1" "$2" >&3; }}
+        localise socat paneld panelctl; start_paneld --panel {PANEL} --board {board}; panelctl on; stop_paneld; sleep 1
+        before=$(host_calls); mark start; paneld --panel {PANEL} --board {board} 2>paneld.log & sleep 3
+        unaided "$before"
+        mkfifo calls; socat -u - UNIX-CONNECT:/run/paneld/paneld.sock <calls & exec 3>calls; sleep 1
+        before=$(host_calls)
+        for n in $(seq {CHANGES}); do mark dim-$n; call SetBrightness '"percent":'$((20 + n)); sleep 0.02; done
+        mark off; call Off ''; sleep 0.5
+        unaided "$before"; rm calls; save_trace trace"#
+    ));
+    Trace::read(&guest, "trace")
+}
