@@ -22,6 +22,7 @@ fn the_daemon_supervises_the_kernels_converter() {
         compositor() { { sleep 2; eval "$1"; } | modetest -M arcpgu -s LVDS-1:1366x768 >/dev/null 2>&1; }
 
         mark start; start_paneld --config paneld.yaml; panelctl on
+        for stat in /proc/$paneld/task/*/stat; do cut -d' ' -f2,40 $stat; done | sort -rnk2 >ranks
         panelctl watch >events & watcher=$!
         mark dim; panelctl brightness 0; [ $(cat $device/brightness) = 1 ]
         level 101; level 26; eventually sh -c 'panelctl brightness | grep -q ^25'
@@ -53,6 +54,8 @@ fn the_daemon_supervises_the_kernels_converter() {
     let answer = trace.part("fault").between("fault", "-blon");
     println!("fault to BLON off: {answer:.3} ms");
     assert!((20.0..25.0).contains(&answer), "{answer}");
+    // The dimmer's thread answers a fault here, and so goes before a commit.
+    assert!(guest.read("ranks").starts_with("(hardware) 20\n(dimmer) 19\n(display) 18\n"));
     assert!(guest.read("events").contains("brightness 25 %"));
     let status = guest.json("status");
     assert_eq!(
@@ -62,16 +65,18 @@ fn the_daemon_supervises_the_kernels_converter() {
     assert!(status["lit_hours"].as_f64().unwrap() > 10.0 / 3600.0);
 }
 
+/// Stands for an LED driver that the board's tree already has.
+const DRIVER: &str = r#"&{/} { led_driver: led-driver {
+    compatible = "pwm-backlight"; pwms = <&pwm1 0 6250000 0>;
+    brightness-levels = <0 255>; num-interpolated-steps = <255>; default-brightness-level = <255>;
+}; };"#;
+
 #[test]
 fn the_daemon_switches_a_backlight_device_that_the_board_names() {
     const BOARD: &str = "extends: rig
 pwm: null
 lines: { vbl: null, blon: null, status: null }
 backlight_device: { name: led-driver }";
-    const DRIVER: &str = r#"&{/} { led_driver: led-driver {
-        compatible = "pwm-backlight"; pwms = <&pwm1 0 6250000 0>;
-        brightness-levels = <0 255>; num-interpolated-steps = <255>; default-brightness-level = <255>;
-    }; };"#;
     let scratch = Scratch::new();
     let board = scratch.write("board.yaml", BOARD);
     let overlay = panelctl(&["overlay", PANEL, "--board", &board]).ok() + DRIVER;
@@ -86,4 +91,28 @@ backlight_device: { name: led-driver }";
     assert_eq!(trace.part("start").edges(), "+vcc +sellvds +lvds +pwm");
     assert_eq!(trace.part("dim").duties(), [10.2, 100.0]);
     assert_eq!(trace.part("off").edges(), "-pwm -lvds -sellvds -vcc");
+}
+
+#[test]
+fn the_kernel_switches_a_backlight_device_that_the_board_names_and_the_daemon_dims_it() {
+    const BOARD: &str = "extends: rig
+converter: kernel
+pwm: null
+lines: { vbl: null, blon: null, status: null }
+backlight_device: { name: led-driver, label: led_driver }";
+    let scratch = Scratch::new();
+    let board = scratch.write("board.yaml", BOARD);
+    let overlay = panelctl(&["overlay", PANEL, "--board", &board]).ok() + DRIVER;
+    let guest = Guest::with_overlay(&overlay).file("board.yaml", BOARD);
+    guest.run(&format!(
+        "start_paneld --panel {PANEL} --board board.yaml; panelctl on; panelctl status --json >status
+        mark dim; panelctl brightness 100; panelctl brightness 0
+        mark off; panelctl off; mark on; panelctl on; save_trace trace"
+    ));
+    let trace = Trace::read(&guest, "trace");
+    assert_eq!(trace.part("dim").duties().last(), Some(&10.2));
+    assert_eq!(trace.part("off").edges(), "-pwm -lvds -sellvds -vcc");
+    assert_eq!(trace.part("on").edges(), "+vcc +sellvds +lvds +pwm");
+    // That driver has no delays, and the user is told so.
+    assert!(guest.json("status")["warnings"].to_string().contains("lvds_to_backlight"));
 }

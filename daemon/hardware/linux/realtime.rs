@@ -6,13 +6,15 @@ use std::io;
 
 use nix::libc;
 
-/// Both are under the kernel's interrupt threads (50), which our own GPIO events need.
+/// All are under the kernel's interrupt threads (50), which our own GPIO events need.
 #[derive(Clone, Copy)]
 pub enum Priority {
     /// The thread that answers faults.
     Sequence = 20,
-    /// A thread that calls a driver, which may keep the processor for a long time.
-    Driver = 19,
+    /// It may be what puts the lamp out, and so must not queue behind a commit.
+    Dimmer = 19,
+    /// A display driver may keep the processor for a long time.
+    Display = 18,
 }
 
 /// Gives the calling thread real-time priority. Needs root or `LimitRTPRIO=`.

@@ -115,15 +115,15 @@ impl Lane {
         let ((sender, jobs), waker) = (mpsc::channel(), Waker::new()?);
         let thread = Self::Thread { jobs: sender, waker: WakeOnDrop(waker.clone()) };
         let Self::InPlace { worker, .. } = std::mem::replace(self, thread) else { return Ok(()) };
-        let (name, is_urgent) = match device {
-            Device::Display => ("display", true),
-            Device::Dimmer => ("dimmer", true),
-            _ => ("solver", false),
+        let (name, priority) = match device {
+            Device::Display => ("display", Some(Priority::Display)),
+            Device::Dimmer => ("dimmer", Some(Priority::Dimmer)),
+            _ => ("solver", None),
         };
         spawn(name, move || {
-            if is_real_time && is_urgent {
+            if let Some(priority) = priority.filter(|_| is_real_time) {
                 // The hardware thread reports it if this is not allowed.
-                let _ = prefer_this_thread(Priority::Driver);
+                let _ = prefer_this_thread(priority);
             }
             serve(worker, &jobs, &waker, |report| {
                 let _ = reports.send(report);
