@@ -7,6 +7,14 @@ use crate::support::Scratch;
 use crate::trace::Trace;
 
 const CHANGES: u32 = 50;
+/// The kernel rounds a long delay up to a multiple of 8 ms. One start follows each of these pauses,
+/// so that the slowest is among them.
+const PAUSES: &str = "1.000 1.001 1.002 1.003 1.004 1.005 1.006 1.007";
+
+fn slowest_light(trace: &Trace, first_rail: &str) -> f64 {
+    let light = |pause| trace.part(pause).between(first_rail, "+blon");
+    PAUSES.split(' ').map(light).fold(0.0, f64::max)
+}
 
 /// From the first mark or edge called `from` to the last edge of its part.
 fn to_last_edge(part: &Trace, from: &str) -> f64 {
@@ -36,12 +44,14 @@ pub fn measure() {
         mkfifo keys; localise modetest brightnessctl; show; sleep 2; brightnessctl -q set 2; hide; sleep 1
         before=$(host_calls); mark start; show; sleep 2
         {}
-        mark off; hide; unaided \"$before\"; rm keys; save_trace trace",
+        mark off; hide; unaided \"$before\"
+        for pause in {PAUSES}; do sleep $pause; mark $pause; show; sleep 1; hide; done
+        rm keys; save_trace trace",
         changes("stock", "brightnessctl -q -d backlight set $((1 + level % 3))")
     ));
     let stock = Trace::read(&stock, "trace");
     // The overlay makes VBL VCC's parent, so VBL is its first rail.
-    let stock_light = stock.part("start").between("+vbl", "+blon");
+    let stock_light = slowest_light(&stock, "+vbl");
     let stock_start = stock.part("start").between("start", "+vbl");
     let stock_stop = to_last_edge(&stock.part("off"), "off");
     let stock_change = one_change(&stock, "stock");
@@ -76,10 +86,11 @@ pub fn measure() {
         let guest =
             Guest::new(PANEL, &scratch.write("board.yaml", &board)).file("board.yaml", board);
         guest.run(&format!(
-            "start_paneld --panel {PANEL} --board board.yaml; panelctl on; panelctl off; sleep 1
-            mark start; panelctl on; save_trace trace"
+            "start_paneld --panel {PANEL} --board board.yaml; panelctl on
+            for pause in {PAUSES}; do panelctl off; sleep $pause; mark $pause; panelctl on; done
+            save_trace trace"
         ));
-        let light = Trace::read(&guest, "trace").part("start").between(first_rail, "+blon");
+        let light = slowest_light(&Trace::read(&guest, "trace"), first_rail);
         let met = match vbl {
             "tied" => light <= 1.02 * FLOOR_MS,
             _ => by_the_same_tick(light, stock_light),
