@@ -31,6 +31,7 @@ fn the_console_returns_when_a_program_exits_even_after_a_pattern() {
         warm modetest; start_paneld --panel V315B5-L08 --board rig; panelctl on; console
         program
         panelctl pattern black; if console; then fail 'the pattern is not shown'; fi
-        program"#,
+        program
+        stop_paneld; grep -q 'the console powers the panel again' paneld.log; eventually is VCC 1"#,
     );
 }

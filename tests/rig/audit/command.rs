@@ -103,12 +103,13 @@ fn writing_the_advised_value_mends_each_delay() {
             let tree = merged(&scratch, &[(delay, wrong)]);
             let report = audit(&[PANEL, &tree, "--board", "rig"]);
             assert_eq!(report["passed"], false, "{delay}");
-            // One property may serve several rules, and the advice of any must mend them all.
-            let row = with_verdict(&report, "broken").pop().unwrap();
-            let [node, property] =
-                ["node", "property"].map(|key| row["remedy"][key].as_str().unwrap());
-            let value = row["remedy"]["value"].to_string();
-            run(Command::new("fdtput").args([&tree, node, property, &value])).ok();
+            // One property may serve several rules, and no advice may undo an earlier one.
+            for row in with_verdict(&report, "broken") {
+                let [node, property] =
+                    ["node", "property"].map(|key| row["remedy"][key].as_str().unwrap());
+                let value = row["remedy"]["value"].to_string();
+                run(Command::new("fdtput").args([&tree, node, property, &value])).ok();
+            }
             let report = audit(&[PANEL, &tree, "--board", "rig"]);
             assert_eq!(report["passed"], true, "{delay}: {}", report["breaches"]);
         }

@@ -1,7 +1,7 @@
 //! `panelctl audit` and the model of the stock drivers, and the overlays that rest on it.
 
 mod command;
-mod converter;
+pub mod converter;
 mod declared;
 mod desktop;
 mod model;

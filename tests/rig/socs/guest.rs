@@ -98,6 +98,7 @@ impl SocGuest {
     }
 
     /// Release builds of the programs. Tests run debug builds, which are quicker to make.
+    #[allow(dead_code, reason = "only the benchmark calls it")]
     pub fn release(self) -> Self {
         Self { release: true, ..self }
     }

@@ -16,7 +16,7 @@ const WITHOUT_SYSTEMD: &str = r#"
         start_paneld --panel $PANEL --board $BOARD; panelctl on; is VCC 1; is BLON 1
         lit=$(high_lines) standby=$(standby_pid)
     }
-    light; mark daemon-killed; kill -KILL $paneld; wait $paneld || true
+    sleep 1; mark first; light; mark daemon-killed; kill -KILL $paneld; wait $paneld || true
     eventually gone $standby; lines_are ''
     mark again; light; mark standby-killed; kill -KILL $standby; wait $paneld || true; lines_are ''
 "#;
@@ -64,6 +64,8 @@ fn boot(guest: SocGuest, scenarios: &[Scenario]) {
     assert_clock_is_right(&guest);
     guest.assert_kept("trace", &INTERVALS);
     let trace = guest.trace("trace");
+    // Nothing has driven VCC since the boot, so no T4 follows the daemon's taking of its lines.
+    assert!(trace.part("first").between("=blon", "+vcc") < 400.0);
     assert_eq!(trace.part("service-killed").edges(), "");
     let orderly = trace.part("stop").edges();
     assert!(orderly.starts_with("-blon -pwm -lvds") && orderly.contains("-vcc"), "{orderly}");

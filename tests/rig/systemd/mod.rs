@@ -1,5 +1,6 @@
 //! The shipped units under real systemd, judged from the kernel's side.
 
+mod backlight;
 mod crashes;
 mod service;
 mod sharing;
