@@ -31,7 +31,13 @@ pub fn judge(drivers: &Drivers, rules: &Rules) -> Judgement {
         let (all, timeline) = if too_long { &usual } else { &fastest };
         let mut outcome = all[index].clone();
         let breach = outcome.worst.filter(|_| is_broken(&outcome));
-        remedies.push(breach.map(|worst| Remedy::new(drivers, timeline, &outcome.rule, worst)));
+        // A delay that is too long must be cut by enough for the usual pace.
+        let max = outcome.rule.max;
+        let over = usual.0[index].worst.filter(|worst| max.is_some_and(|max| worst.longest > max));
+        remedies.push(breach.map(|worst| match over {
+            Some(over) => Remedy::new(drivers, &usual.1, &outcome.rule, over),
+            None => Remedy::new(drivers, timeline, &outcome.rule, worst),
+        }));
         if let Some(worst) = late.worst.filter(|_| breach.is_none() && is_broken(late)) {
             doubts.push(format!(
                 "{} is {}, and the kernel's delays can run timer ticks over, to {}",
