@@ -11,8 +11,11 @@ const REST_MS: f64 = 510.0;
 
 pub fn measure() {
     let scratch = Scratch::new();
-    let stock = console_light(Guest::with_overlay(STOCK));
-    for (vbl, lines) in [("switched", ""), ("tied", "lines: { vbl: { tied: high } }")] {
+    let tied = STOCK.replace("vin-supply = <&vbl>;", "");
+    for (vbl, lines, stock) in
+        [("switched", "", STOCK), ("tied", "lines: { vbl: { tied: high } }", &tied)]
+    {
+        let stock = console_light(Guest::with_overlay(stock));
         let board =
             scratch.write("board.yaml", format!("extends: rig\nconverter: kernel\n{lines}"));
         let light = console_light(Guest::new(PANEL, &board));

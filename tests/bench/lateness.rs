@@ -33,8 +33,10 @@ fn waits<const N: usize>(list: [(&str, &str, f64); N]) -> Vec<Wait> {
 fn common_waits() -> Vec<Wait> {
     waits([
         ("+vcc", "+sellvds", 2.0),
+        ("+lvds", "+vbl", 0.0),
         ("+vbl", "+pwm", 4.0),
         ("+lvds", "+blon", 12.0),
+        ("-blon", "-pwm", 0.0),
         ("-blon", "-lvds", 4.0),
         ("-blon", "-vbl", 10.0),
     ])
@@ -55,7 +57,12 @@ fn measure(what: &str, guest: &Guest, disturbance: &str, cycles: usize, waits: &
     let late = |(from, to, wait): &Wait| {
         assert_eq!([from, to].map(|edge| trace.all(edge).count()), [cycles; 2], "{from}, {to}");
         let each = trace.all(from).zip(trace.all(to)).map(|(from, to)| to.ms - from.ms - wait);
-        (each.fold(0.0, f64::max), to.clone())
+        let each: Vec<f64> = each.collect();
+        assert!(
+            each.iter().all(|&late| late >= 0.0),
+            "{to} waits less than {wait} ms after {from}"
+        );
+        (each.into_iter().fold(0.0, f64::max), to.clone())
     };
     let (worst, edge) = waits.iter().map(late).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     row(&format!("worst lateness, {what} ({edge})"), "ms", worst, ("goal", 1.0), worst <= 1.0);

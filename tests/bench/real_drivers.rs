@@ -46,7 +46,7 @@ pub fn first_light() {
             let (mean, slowest) = starts(&guest.trace("trace"));
             let measure = format!("first rail to light, {}, vcc: {vcc}, mean", soc.machine);
             row(&measure, "ms", mean, ("floor", FLOOR_MS), mean <= 1.02 * FLOOR_MS);
-            row("", "ms", mean, ("stock drivers", stock), mean <= stock);
+            row("", "ms", mean, ("kernel's, no daemon", stock), mean <= stock);
             row("  the slowest", "ms", slowest, ("floor", FLOOR_MS), slowest <= 1.02 * FLOOR_MS);
         }
     }

@@ -58,7 +58,7 @@ pub fn measure() {
 
     for board in ["rig", "rig-gpio"] {
         let trace = cycle(board);
-        let light = trace.part("start").between("+vcc", "+blon");
+        let light = slowest_light(&trace, "+vcc");
         let stop = to_last_edge(&trace.part("off"), "off");
         for (what, ours, floor, theirs) in [
             ("first rail to light", light, FLOOR_MS, stock_light),
@@ -113,7 +113,9 @@ fn cycle(board: &str) -> Trace {
         before=$(host_calls)
         for n in $(seq {CHANGES}); do mark dim-$n; call SetBrightness '"percent":'$((20 + n)); sleep 0.02; done
         mark off; call Off ''; sleep 0.5
-        unaided "$before"; rm calls; save_trace trace"#
+        unaided "$before"
+        for pause in {PAUSES}; do sleep $pause; mark $pause; panelctl on; panelctl off; done
+        rm calls; save_trace trace"#
     ));
     Trace::read(&guest, "trace")
 }
