@@ -2,7 +2,7 @@
 //! holds across a restart, and what the user had asked for.
 //!
 //! It lives in /run, so writing it costs microseconds and no flash. Losing it is safe: the next
-//! process then takes every edge to have just happened.
+//! process then takes every line that has ever been driven to have just moved.
 
 use std::fs::File;
 use std::io::Read;

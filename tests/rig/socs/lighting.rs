@@ -16,7 +16,8 @@ const WITHOUT_SYSTEMD: &str = r#"
         start_paneld --panel $PANEL --board $BOARD; panelctl on; is VCC 1; is BLON 1
         lit=$(high_lines) standby=$(standby_pid)
     }
-    sleep 1; mark first; light; mark daemon-killed; kill -KILL $paneld; wait $paneld || true
+    # As on any board with no real-time clock, the calendar is set after the devices have appeared.
+    date -s 2030-01-01; sleep 1; mark first; light; mark daemon-killed; kill -KILL $paneld; wait $paneld || true
     eventually gone $standby; lines_are ''
     mark again; light; mark standby-killed; kill -KILL $standby; wait $paneld || true; lines_are ''
 "#;

@@ -32,7 +32,6 @@ impl Place {
         gpiocdev::Chip::from_path(&self.chip).ok()?.line_info(self.offset).ok()
     }
 
-    /// Linux goes on listing a line as an output after its holder has released it.
     pub(super) fn is_input(&self) -> bool {
         self.info().is_some_and(|info| info.direction == Direction::Input)
     }

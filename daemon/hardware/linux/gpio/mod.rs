@@ -39,16 +39,16 @@ impl Requests {
     pub fn open(places: Vec<(Line, Place)>, card: &Path, store: &Store) -> Result<Self> {
         let mut requests = BTreeMap::new();
         for (line, place) in places {
-            let (request, undriven_since) = match adopt(line, store) {
-                Some(request) => (request, None),
+            let request = match adopt(line, store) {
+                Some(request) => request,
                 None => {
-                    let undriven_since = undriven_since(&place, card);
                     let request = Request::new(&place, line == Line::Status)
                         .map_err(|error| place.cannot_request(line, &error))?;
                     store.keep(&stored_name(line, request.abi()), request.as_fd());
-                    (request, undriven_since)
+                    request
                 }
             };
+            let undriven_since = request.was_undriven.then(|| settled(&place, card)).flatten();
             requests.insert(line, Held { request, place: place.to_string(), undriven_since });
         }
         Ok(Self(requests))
@@ -71,12 +71,11 @@ impl Requests {
     }
 }
 
-/// A line that is still an input has not been driven in this boot. The kernel may have moved it in
-/// two other ways: by resetting its chip, and by setting its pad's pull as the panel's driver bound.
-/// The first comes before the chip appears, and the second before the card does.
-fn undriven_since(place: &Place, card: &Path) -> Option<Time> {
-    let chip = place.is_input().then_some(&place.chip)?;
-    Some(appeared(chip)?.max(appeared(card)?))
+/// From when the board's resistor has held a line that nothing has driven. Before that the kernel may
+/// have moved it: by resetting its chip, which then appears, or by setting up its pad as the panel's
+/// driver binds, after which the card does.
+fn settled(place: &Place, card: &Path) -> Option<Time> {
+    Some(appeared(&place.chip)?.max(appeared(card)?))
 }
 
 fn adopt(line: Line, store: &Store) -> Option<Request> {

@@ -41,6 +41,8 @@ pub struct Request {
     abi: Abi,
     /// Its chip has gone, and it polls as readable for ever.
     dead: Cell<bool>,
+    /// We have made it an output, and nothing had before.
+    pub was_undriven: bool,
 }
 
 fn os(error: gpiocdev_uapi::Error) -> io::Error {
@@ -52,7 +54,7 @@ fn os(error: gpiocdev_uapi::Error) -> io::Error {
 
 impl Request {
     pub fn adopt(file: Arc<File>, abi: Abi) -> Self {
-        Self { file, abi, dead: Cell::new(false) }
+        Self { file, abi, dead: Cell::new(false), was_undriven: false }
     }
 
     /// An output keeps the level that it is found at.
@@ -67,7 +69,11 @@ impl Request {
             // Lines behind some expanders have no interrupt.
             return request(true, Direction::Input).or_else(|_| request(false, Direction::Input));
         }
-        let as_found = request(false, Direction::AsIs)?;
+        // Before a request Linux lists the direction that it last set, which some chips forget when
+        // a line is released. After it Linux lists the chip's own, which `devmem` may have set.
+        let was_input = place.is_input();
+        let mut as_found = request(false, Direction::AsIs)?;
+        as_found.was_undriven = was_input && place.is_input();
         let high = as_found.get()?;
         if !v1 {
             v2::set_line_config(&as_found.file, config_v2(place, Direction::Output(high), false))
@@ -80,8 +86,9 @@ impl Request {
             return Ok(as_found);
         }
         // Before 5.5 a request cannot be changed, only made again.
+        let was_undriven = as_found.was_undriven;
         drop(as_found);
-        request(false, Direction::Output(high))
+        Ok(Self { was_undriven, ..request(false, Direction::Output(high))? })
     }
 
     /// systemd takes a moment to close a line that it was told to forget.
