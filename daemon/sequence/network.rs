@@ -68,15 +68,15 @@ impl Pace {
         if signal_of(node) == self.link { self.commit } else { Span::ZERO }
     }
 
-    /// The least and the most from the start of one edge to the start of the other. The least is
-    /// never zero, so that a loop of bare orders is a contradiction too.
-    fn range(&self, wait: &Wait) -> (Span, Option<Span>) {
-        let least = wait.min + self.duration(wait.from) + Span::from_ns(1);
-        let most = wait.max.map(|max| {
-            let most = max + ROUNDING - self.duration(wait.to) - self.lateness;
-            most - (most - least).max(Span::ZERO) * self.caution / 16
-        });
-        (least, most)
+    /// The least from the start of one edge to the start of the other. It is never zero, so that a
+    /// loop of bare orders is a contradiction too.
+    fn least(&self, wait: &Wait) -> Span {
+        wait.min + self.duration(wait.from) + Span::from_ns(1)
+    }
+
+    fn most(&self, wait: &Wait) -> Option<Span> {
+        let most = wait.max? + ROUNDING - self.duration(wait.to) - self.lateness;
+        Some(most - (most - self.least(wait)).max(Span::ZERO) * self.caution / 16)
     }
 }
 
@@ -88,7 +88,8 @@ pub(super) struct Contradiction(pub Vec<usize>);
 
 /// Moves `times` later until every wait is kept. It is quickest with `waits` in time order.
 pub(super) fn settle(waits: &[Wait], pace: &Pace, times: &mut [Time]) -> Result<(), Contradiction> {
-    let ranges: Vec<_> = waits.iter().map(|wait| pace.range(wait)).collect();
+    let maximum = |(index, wait): (usize, &Wait)| Some((index, pace.most(wait)?));
+    let maxima: Vec<(usize, Span)> = waits.iter().enumerate().filter_map(maximum).collect();
     // For each edge, the wait that last moved it and the edge at that wait's other end.
     let mut causes: Vec<Option<(usize, Node)>> = vec![None; times.len()];
     loop {
@@ -101,12 +102,10 @@ pub(super) fn settle(waits: &[Wait], pace: &Pace, times: &mut [Time]) -> Result<
             }
         };
         for (index, wait) in waits.iter().enumerate() {
-            hold(wait.to, wait.from, ranges[index].0, index);
+            hold(wait.to, wait.from, pace.least(wait), index);
         }
-        for (index, wait) in waits.iter().enumerate().rev() {
-            if let Some(most) = ranges[index].1 {
-                hold(wait.from, wait.to, Span::ZERO - most, index);
-            }
+        for &(index, most) in maxima.iter().rev() {
+            hold(waits[index].from, waits[index].to, Span::ZERO - most, index);
         }
         let Some(moved) = moved else { return Ok(()) };
         if let Some(contradiction) = loop_behind(moved, &causes) {

@@ -124,6 +124,13 @@ impl Order {
 
         times = fits(&trial, &order.pace, &times).unwrap_or(times);
         for custom in order.customs(rules) {
+            let says_as_much = |wait: &Wait| {
+                (wait.from, wait.to, wait.phase) == (custom.from, custom.to, None)
+                    && wait.min >= custom.min
+            };
+            if order.waits.iter().any(says_as_much) {
+                continue;
+            }
             trial.push(custom);
             match fits(&trial, &order.pace, &times) {
                 Some(settled) => {
@@ -189,9 +196,9 @@ impl Order {
         self.signals[signal_of(node)].to(is_rise(node))
     }
 
-    /// The waits that begin or end at an edge of `signal`, in time order.
-    pub fn waits_of(&self, signal: usize) -> impl Iterator<Item = &Wait> {
-        self.touching[signal].iter().map(|&index| &self.waits[index])
+    /// The waits that begin or end at an edge of `signal`, in time order, each with its place.
+    pub fn waits_of(&self, signal: usize) -> impl Iterator<Item = (usize, &Wait)> {
+        self.touching[signal].iter().map(|&index| (index, &self.waits[index]))
     }
 
     /// The waits whose first edge obliges the second to follow, each with its place.

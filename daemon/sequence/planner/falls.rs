@@ -127,10 +127,11 @@ impl Wishes {
     /// The auxiliary pins' edges. A rise waits until all that it follows is up.
     pub fn pins(&self, order: &Order, levels: &Levels) -> Vec<Node> {
         let is_ready = |pin| {
-            let before = order.waits_of(pin).filter(|w| w.to == node(pin, true) && w.is_one_way());
-            before
-                .map(|wait| signal_of(wait.from))
-                .all(|first| levels.is_high(first) || !self.wanted[first] && order.optional[first])
+            let waits = order.waits_of(pin).map(|(_, wait)| wait);
+            waits.filter(|wait| wait.to == node(pin, true) && wait.is_one_way()).all(|wait| {
+                let first = signal_of(wait.from);
+                levels.is_high(first) || !self.wanted[first] && order.optional[first]
+            })
         };
         let pins = (0..self.wanted.len()).filter(|&pin| order.groups[pin] == Group::Auxiliary);
         let edge = |pin: usize| match (self.falling[pin], self.wanted[pin] && !levels.is_high(pin))

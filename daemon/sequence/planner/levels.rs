@@ -52,9 +52,7 @@ impl Levels {
     pub fn apply(&mut self, order: &Order, signal: usize, edge: Edge) {
         self.last[signal] = Some(edge);
         self.turns[signal] = self.turns.iter().max().map_or(1, |latest| latest + 1);
-        for (lapsed, wait) in self.lapsed.iter_mut().zip(&order.waits) {
-            *lapsed &= signal_of(wait.from) != signal && signal_of(wait.to) != signal;
-        }
+        order.waits_of(signal).for_each(|(index, _)| self.lapsed[index] = false);
     }
 
     /// The first edge has come, and the second has not begun since.

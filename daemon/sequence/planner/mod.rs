@@ -72,8 +72,9 @@ impl Planner {
 
     /// The last edge of each signal, oldest first.
     pub fn edges(&self) -> Vec<Edge> {
-        let mut edges: Vec<_> = self.levels.turns.iter().zip(&self.levels.last).collect();
-        edges.sort_by_key(|&(turn, _)| turn);
+        let turns = self.levels.turns.iter().copied();
+        let mut edges: Vec<_> = turns.zip(&self.levels.last).collect();
+        edges.sort_unstable_by_key(|&(turn, _)| turn);
         edges.into_iter().filter_map(|(_, edge)| *edge).collect()
     }
 

@@ -1,5 +1,8 @@
 //! Times for a set of edges, and the choice of the next one.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::goal::Plan;
 use super::levels::Levels;
 use crate::sequence::network::{self, Node, Wait, is_rise, node, signal_of};
@@ -44,10 +47,12 @@ impl Schedule {
         for &(edge, began) in levels.moving.iter().filter(|_| count > 0) {
             starts[edge] = began.max(now - order.pace.duration(edge));
         }
-        let unhurried = starts.clone();
-        // A live switch's maxima may be too short for a commit. Its minima hold all the same.
-        if network::settle(&between, &order.pace, &mut starts).is_err() {
-            starts = unhurried;
+        if !between.is_empty() {
+            let unhurried = starts.clone();
+            // A live switch's maxima may be too short for a commit. Its minima hold all the same.
+            if network::settle(&between, &order.pace, &mut starts).is_err() {
+                starts = unhurried;
+            }
         }
         Self { edges, included, allowed, starts, spare: order.pace.lateness, phase, now }
     }
@@ -64,7 +69,7 @@ impl Schedule {
     /// The signal that must move, or finish moving, before `edge` can begin.
     fn obstacle(&self, order: &Order, levels: &Levels, edge: Node) -> Option<usize> {
         let signal = signal_of(edge);
-        let obstacle = |wait: &Wait| {
+        let obstacle = |(_, wait): (usize, &Wait)| {
             let (first, second) = (signal_of(wait.from), signal_of(wait.to));
             if wait.to == edge && wait.holds_in(self.phase) {
                 let is_still_up = !is_rise(wait.from) && levels.is_high(first);
@@ -109,10 +114,15 @@ pub fn choose(
         }));
     }
     candidates.extend(harmful.iter().map(|&edge| (now, LONG_AGO, 1, edge, &schedules[0])));
-    candidates.sort_by_key(|&(due, allowed, rank, ..)| (due, allowed, rank));
+    // The first is nearly always the answer, so the rest are not sorted.
+    let turns = candidates.iter().enumerate();
+    let mut queue: BinaryHeap<_> = turns
+        .map(|(place, &(due, allowed, rank, ..))| Reverse((due, allowed, rank, place)))
+        .collect();
 
     let mut blocked = None;
-    for (due, _, rank, edge, schedule) in candidates {
+    while let Some(Reverse((.., place))) = queue.pop() {
+        let (due, _, rank, edge, schedule) = candidates[place];
         let (signal, change) = (signal_of(edge), order.change(edge));
         let obstacle = match rank {
             1 => levels.movement(signal).map(signal_of),
