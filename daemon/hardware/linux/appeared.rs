@@ -13,7 +13,8 @@ const TICK: Span = Span::from_ms(10);
 
 /// A time by which the device at `node` was there, if one can be told.
 pub fn appeared(node: &Path) -> Option<Time> {
-    let clocks = sysfs::entries("/dev", "rtc").into_iter().map(|clock| born(&clock));
+    let clocks = sysfs::entries("/sys/class/rtc", "rtc").into_iter();
+    let clocks = clocks.map(|clock| born(&Path::new("/dev").join(sysfs::file_name(&clock))));
     let calendar = Calendar {
         today: SystemTime::now().duration_since(UNIX_EPOCH).ok()?,
         now: Monotonic.now(),
