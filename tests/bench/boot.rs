@@ -39,10 +39,13 @@ fn first_start() {
     let guest = Guest::new(PANEL, "rig-gpio");
     guest.run(&format!(
         r#"{LOCALISE}
-        localise paneld panelctl; paneld --version; sleep 1
+        # A simulated start moves no line, and fetches what a start reads from the host.
+        localise paneld panelctl; mkdir -p /var/lib/paneld
+        start_paneld --panel {PANEL} --board rig-gpio --simulate; stop_paneld; sleep 1
         for start in first later; do
-            mark $start; paneld --panel {PANEL} --board rig-gpio 2>paneld.log & paneld=$!
-            sleep 3; stop_paneld; sleep 1
+            before=$(host_calls); mark $start
+            paneld --panel {PANEL} --board rig-gpio 2>paneld.log & paneld=$!
+            sleep 3; unaided "$before"; stop_paneld; sleep 1
         done
         save_trace trace"#
     ));

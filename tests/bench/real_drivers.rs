@@ -5,7 +5,7 @@ use crate::scripts::{FLOOR_MS, PANEL};
 use crate::socs::guest::SocGuest;
 use crate::socs::soc::{IMX6Q, IMX8MP, RK3288, Soc};
 use crate::support::panelctl;
-use crate::trace::Trace;
+use crate::trace::{Event, Trace};
 
 const SOCS: [&Soc; 3] = [&IMX6Q, &IMX8MP, &RK3288];
 const DEBOUNCE_MS: f64 = 20.0;
@@ -64,9 +64,12 @@ const FAULTS: &str = r#"
     struck() { eventually is BLON 1; sleep 1.6; }
     mark compositor
     for phase in $PHASES; do struck; kms show 32 0 flip 40 leave & fault $phase; wait $!; done
+    # A pattern takes several frames to draw and show, so these faults are spread over three.
     mark patterns
     patterns() { for _ in $(seq 15); do panelctl pattern black; done; }
-    for phase in $PHASES; do struck; patterns & fault $phase; wait $!; done
+    for frames in 0 0.0167 0.0333; do
+        for phase in $PHASES; do struck; patterns & sleep $frames; fault $phase; wait $!; done
+    done
     save_trace trace
 "#;
 
@@ -89,9 +92,11 @@ pub fn faults() {
 
 fn slowest_answer(part: &Trace) -> f64 {
     let [faults, answers] = ["+status", "-blon"].map(|edge| part.all(edge).collect::<Vec<_>>());
-    assert_eq!([faults.len(), answers.len()], [PHASES.split(' ').count(); 2], "{}", part.edges());
+    assert_eq!(faults.len(), answers.len(), "{}", part.edges());
     let count = |what, by| part.all(what).filter(|event| event.ms <= by).count();
-    let in_commit = |ms| count("drm_begin", ms) > count("drm_end", ms);
-    assert!(answers.iter().any(|answer| in_commit(answer.ms)), "no answer came during a commit");
+    let meets_commit = |(fault, answer): (&&Event, &&Event)| {
+        count("drm_begin", answer.ms) > count("drm_end", fault.ms)
+    };
+    assert!(faults.iter().zip(&answers).any(meets_commit), "no fault came during a commit");
     faults.iter().zip(answers).map(|(fault, answer)| answer.ms - fault.ms).fold(0.0, f64::max)
 }
