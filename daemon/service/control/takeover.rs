@@ -230,11 +230,14 @@ fn recall(
     };
     seen.retain(|edge| rules.signals.contains(edge.change.signal));
     let is_unseen = |signal: &Signal| seen.iter().all(|edge| edge.change.signal != *signal);
+    // An input that is high while VCC is off feeds the T-CON through its protection diodes.
+    let is_at_rest = survey.high == Signals::NONE;
     let guesses = rules.signals.iter().filter(is_unseen).map(|signal| {
         let level = signal.to(survey.high.contains(signal));
         // The kernel's regulator keeps T4 by itself, so here a guess would only cost time.
         let is_guarded = setup.kernel_vcc() && level == Signal::Lvds.down();
-        let latest = survey.low_since.get(&signal).copied().unwrap_or(survey.now);
+        let latest = survey.low_since.get(&signal).filter(|_| is_at_rest);
+        let latest = latest.copied().unwrap_or(survey.now);
         level.at(if is_guarded { Time::ZERO - Span::from_secs(3600) } else { latest })
     });
     let mut guesses: Vec<Edge> = guesses.collect();

@@ -84,6 +84,23 @@ fn after_a_boot_only_what_is_left_of_t4_is_waited_for() {
 }
 
 #[test]
+fn a_panel_that_has_been_fed_through_an_input_rests_a_whole_t4_after_a_boot() {
+    for input in [Lvds, Sellvds] {
+        let mut bench = Bench::new("V315H3-L02", "rig-gpio", "");
+        let mode = mode::solve(&bench.setup, None).unwrap().mode;
+        match input {
+            Lvds => bench.board.foreign_commit(Some(mode)),
+            _ => bench.board.force(input.up()),
+        }
+        bench.restart(ms(3000), Start::default());
+        bench.run_for(ms(500));
+        assert!(!bench.board.is_high(Vcc) && !bench.board.is_high(input));
+        bench.run_for(ms(20));
+        assert!(bench.board.is_high(Vcc));
+    }
+}
+
+#[test]
 fn every_state_that_can_be_found_is_brought_to_a_legal_one() {
     let signals = [Vcc, Sellvds, Lvds, Vbl, Pwm, Blon, Wp];
     for found in 0..1 << signals.len() {
