@@ -1,32 +1,10 @@
-//! paneld drives an LVDS panel from its datasheet.
-//!
-//! The interfaces for other programs are the command lines and the socket; this library only
-//! serves the two binaries. `docs/architecture.md` describes its layers.
+//! What runs on the board: the service, the hardware under it, and the diagnosis of a running
+//! system. Every use of Linux is here, and all `unsafe`.
 
-mod audit;
-mod capture;
-mod chips;
-mod cli;
-mod devicetree;
-mod doctor;
-mod export;
-mod hardware;
-mod hex;
-mod import;
-mod mode;
+pub mod doctor;
+pub mod hardware;
+pub mod service;
+
 #[cfg(test)]
 #[path = "../tests/support/mutate.rs"]
 mod mutate;
-mod optical;
-mod patterns;
-mod profile;
-mod sequence;
-mod service;
-mod stock;
-mod text;
-mod units;
-
-pub use cli::{panelctl, paneld};
-/// For the benchmark of drawing, and nobody else.
-#[doc(hidden)]
-pub use patterns::{Eye, Layout, Pattern};

@@ -7,12 +7,12 @@ use nix::unistd::{AccessFlags, access};
 
 use super::finding::{Finding, Outcome, fault, ok};
 use super::live;
-use crate::devicetree::Tree;
 use crate::hardware::ErrorKind;
 use crate::hardware::i2c::adapters;
 use crate::hardware::linux::{gpio, pwm, sysfs};
-use crate::profile::{I2cBus, Line, PwmChannel, Setup, Wire};
-use crate::units::Frequency;
+use paneld_model::profile::{I2cBus, Line, PwmChannel, Setup, Wire};
+use paneld_model::units::Frequency;
+use paneld_tree::devicetree::Tree;
 
 const PERMIT: &str = "run as root or as the user paneld, and install paneld's udev rules";
 

@@ -7,8 +7,8 @@ use super::finding::{Finding, Outcome, fault, ok, unknown, warning};
 use crate::hardware;
 use crate::hardware::linux::kms::{self, LinkClock, Port, Reading};
 use crate::hardware::linux::sysfs;
-use crate::profile::Setup;
-use crate::units::Frequency;
+use paneld_model::profile::Setup;
+use paneld_model::units::Frequency;
 
 const DEBUGFS: &str = "/sys/kernel/debug";
 const NEED_DEBUGFS: &str = "run as root, with debugfs mounted on /sys/kernel/debug";

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use flate2::read::GzDecoder;
 
-use crate::profile::Setup;
+use paneld_model::profile::Setup;
 
 /// Ten times a distribution's.
 const MAX_BYTES: u64 = 4 << 20;

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::devicetree::{MAX_DEPTH, Tree};
+use paneld_tree::devicetree::{MAX_DEPTH, Tree};
 
 pub const ROOT: &str = "/sys/firmware/devicetree/base";
 

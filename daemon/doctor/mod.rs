@@ -15,8 +15,8 @@ pub use finding::{Finding, Verdict};
 
 use self::finding::{Outcome, fault, ok, unknown, warning};
 use crate::hardware::linux::kms;
-use crate::mode::Link;
-use crate::profile::Setup;
+use paneld_model::mode::Link;
+use paneld_model::profile::Setup;
 
 /// `link` is the configured one.
 pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::finding::{Finding, fault, warning};
 use crate::hardware::linux::kms::{self, Port};
 use crate::hardware::linux::sysfs;
-use crate::profile::Setup;
+use paneld_model::profile::Setup;
 
 const PLYMOUTH: &str = "plymouthd";
 const UNPLUG: &str = "switch the board off before you unplug the panel, or add \

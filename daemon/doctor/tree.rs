@@ -1,10 +1,10 @@
 //! What a device tree says of the panel, against what the setup's overlay would say.
 
 use super::finding::{Finding, Outcome, fault, ok, unknown, warning};
-use crate::devicetree::{Node, PanelNode, Regulator, Timing, Tree};
-use crate::export::overlay::{REGULATOR_NAME, delays};
-use crate::mode::{self, Link, Mode};
-use crate::profile::{Level, Line, Pixels, Setup};
+use paneld_model::mode::{self, Link, Mode};
+use paneld_model::profile::{Level, Line, Pixels, Setup};
+use paneld_tree::devicetree::{Node, PanelNode, Regulator, Timing, Tree};
+use paneld_tree::overlay::{REGULATOR_NAME, delays};
 
 const REMAKE: &str = "make the overlay again with `panelctl overlay --config FILE`, install it and \
                       reboot, or correct the configuration";

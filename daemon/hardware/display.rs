@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::error::Result;
 use super::screen::{DisplayWarning, Picture, Swap};
-use crate::mode::Mode;
-use crate::patterns::{Eye, Layout};
+use paneld_model::mode::Mode;
+use paneld_model::patterns::{Eye, Layout};
 
 /// What an active link carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::os::fd::BorrowedFd;
 
 use super::error::Result;
-use crate::units::Percent;
+use paneld_model::units::Percent;
 
 pub enum Dimmer {
     Pwm(Box<dyn Pwm>),

@@ -18,8 +18,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use lamp::{BacklightDevice, Dimmer, Pwm};
 pub use screen::{DisplayWarning, Picture, Swap, WrongClock};
 
-use crate::profile::Line;
-use crate::units::Time;
+use paneld_model::profile::Line;
+use paneld_model::units::Time;
 
 /// Everything that the control loop drives.
 pub struct Hardware {

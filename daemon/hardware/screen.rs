@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::units::{Frequency, trimmed};
+use paneld_model::units::{Frequency, trimmed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Picture {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::event::Event;
 use super::status::{State, Status, Trace};
 use super::varlink::{Empty, interface};
-use crate::patterns::Pattern;
+use paneld_model::patterns::Pattern;
 
 interface! {
     "io.paneld.Panel", "io.paneld.Panel.varlink";

@@ -18,10 +18,11 @@ use super::stored_setup::StoredSetup;
 use super::tcon::Tcon;
 use super::troubles::{Trouble, Troubles};
 use crate::hardware::{self, sim};
-use crate::profile::Setup;
-use crate::sequence::{self, Conflict};
-use crate::text::one_line;
-use crate::{mode, stock};
+use paneld_model::mode;
+use paneld_model::profile::Setup;
+use paneld_model::sequence::{self, Conflict};
+use paneld_model::text::one_line;
+use paneld_tree::stock;
 
 pub(super) struct Daemon {
     pub panel: Handle,

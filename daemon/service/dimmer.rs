@@ -1,6 +1,6 @@
 //! The brightness, and its fades.
 
-use crate::units::{Percent, Span, Time};
+use paneld_model::units::{Percent, Span, Time};
 
 /// Finer than the eye follows, and longer than a PWM period.
 pub const FADE_STEP: Span = Span::from_ms(16);

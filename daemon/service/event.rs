@@ -5,9 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::status::{Miss, State};
-use crate::sequence::Signal;
-use crate::text::one_line;
-use crate::units::trimmed;
+use paneld_model::sequence::Signal;
+use paneld_model::text::one_line;
+use paneld_model::units::trimmed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]

@@ -8,8 +8,8 @@ use super::control::{Answer, Command, Core, Ticket};
 use super::refusal::Refusal;
 use super::runner::{Mailbox, Message};
 use crate::hardware::{self, Canvas};
-use crate::patterns::{Eye, Pattern};
-use crate::units::{Celsius, Time};
+use paneld_model::patterns::{Eye, Pattern};
+use paneld_model::units::{Celsius, Time};
 
 /// Methods that are not `async` may block, and are for threads other than the socket's.
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::value::{Error as WordError, StrDeserializer};
 
 use crate::hardware::{i2c, sim};
-use crate::profile::Name;
+use paneld_model::profile::Name;
 
 pub const NAMES: &str = "converter, heat, sensor-lost, sensor-hangs, SIGNAL-fails (as in \
     blon-fails or lvds-fails), commit-slow, commit-hangs, compositor, compositor-blanks, \

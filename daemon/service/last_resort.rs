@@ -7,10 +7,10 @@ use std::thread::sleep;
 
 use crate::hardware::linux::{Monotonic, Store, gpio, kms, open_dimmer};
 use crate::hardware::{Clock, Dimmer, Error, Lines, Mastership, Modesetting, Result};
-use crate::profile::Setup;
-use crate::sequence::{Goal, Plan, Planner, Rules, Signal};
-use crate::text::one_line;
-use crate::units::Span;
+use paneld_model::profile::Setup;
+use paneld_model::sequence::{Goal, Plan, Planner, Rules, Signal};
+use paneld_model::text::one_line;
+use paneld_model::units::Span;
 
 /// Our guess at how long systemd takes to close the card, and the kernel then to stop the link.
 const CARD_CLOSES: Span = Span::from_ms(40);

@@ -12,8 +12,8 @@ use super::refusal::Refusal;
 use super::tcon;
 use super::varlink::service::{GetInfo, introspect};
 use super::varlink::{self, Call, ClientId, Empty, Error, Method, Response, Service};
-use crate::patterns::Pattern;
-use crate::units::{Frequency, Percent, Span};
+use paneld_model::patterns::Pattern;
+use paneld_model::units::{Frequency, Percent, Span};
 
 const INTERFACES: [(&str, &str); 2] =
     [(api::INTERFACE, api::DESCRIPTION), (tcon::api::INTERFACE, tcon::api::DESCRIPTION)];

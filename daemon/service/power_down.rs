@@ -15,8 +15,8 @@ use super::stored_setup::StoredSetup;
 use crate::doctor::{self, Finding};
 use crate::hardware::linux::{self, Monotonic, Store, kms};
 use crate::hardware::{self, Clock};
-use crate::profile::Setup;
-use crate::text::one_line;
+use paneld_model::profile::Setup;
+use paneld_model::text::one_line;
 
 const RUNTIME_DIR: &str = "/run/paneld";
 

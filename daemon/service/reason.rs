@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::hardware;
-use crate::units::Celsius;
+use paneld_model::units::Celsius;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reason {

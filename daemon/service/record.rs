@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use super::supervisor::Supervisor;
 use super::versioned::{self, Versioned};
-use crate::sequence::{Edge, Signal};
-use crate::units::{Frequency, Time};
+use paneld_model::sequence::{Edge, Signal};
+use paneld_model::units::{Frequency, Time};
 
 /// One page, which a single write replaces whole even if we are killed.
 const SIZE: usize = 4096;
@@ -121,7 +121,7 @@ mod tests {
     fn the_last_releases_records_open_whole() {
         for name in ["lit", "latched"] {
             let path =
-                format!("{}/tests/fixtures/v1/restart/{name}.json", env!("CARGO_MANIFEST_DIR"));
+                format!("{}/../tests/fixtures/v1/restart/{name}.json", env!("CARGO_MANIFEST_DIR"));
             let record = RecordFile(File::open(&path).unwrap()).read(Time(i64::MAX)).expect(name);
             assert_eq!(record.supervisor.latched().is_some(), name == "latched");
             let then: Value = serde_json::from_reader(File::open(&path).unwrap()).unwrap();

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::reason::{Program, Reason};
-use crate::{hardware, mode, profile};
+use crate::hardware;
+use paneld_model::{mode, profile};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Refusal {

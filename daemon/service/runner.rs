@@ -11,7 +11,7 @@ use super::control::{Command, Core, Exit};
 use super::executor::{Executor, Output, Reply, Turn, Waker};
 use crate::hardware::linux::Alarm;
 use crate::hardware::{self, Error};
-use crate::units::{Celsius, Span, Time};
+use paneld_model::units::{Celsius, Span, Time};
 
 pub type Question = Box<dyn FnOnce(&Core, Time) + Send>;
 

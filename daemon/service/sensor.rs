@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::handle::Handle;
 use super::threads::spawn;
 use crate::hardware::{linux, sim};
-use crate::profile::TemperatureConfig;
+use paneld_model::profile::TemperatureConfig;
 
 /// How long the first start waits for a reading, so that a hot panel is not lit.
 const FIRST_READING: Duration = Duration::from_secs(1);

@@ -25,8 +25,8 @@ use super::threads::spawn;
 use super::troubles::{Trouble, Troubles};
 use super::{custody, varlink};
 use crate::hardware::linux::{self, Priority, Store};
-use crate::profile::Setup;
-use crate::text::one_line;
+use paneld_model::profile::Setup;
+use paneld_model::text::one_line;
 
 /// Events wait here for the socket's thread. Nothing but the log and `watch` depends on them.
 const EVENT_BACKLOG: usize = 1024;
@@ -185,7 +185,9 @@ fn introduce(setup: &Setup) {
     if !assumed.is_empty() {
         tracing::info!("using assumed values for {}", one_line(&assumed.join(", ")));
     }
-    for warning in crate::mode::solve(setup, None).map(|link| link.warnings).unwrap_or_default() {
+    for warning in
+        paneld_model::mode::solve(setup, None).map(|link| link.warnings).unwrap_or_default()
+    {
         tracing::warn!(event = "warning", "{}", one_line(&warning));
     }
 }

@@ -10,9 +10,9 @@ use super::executor::{Executor, Output, Turn};
 use super::refusal::Refusal;
 use crate::hardware::Clock;
 use crate::hardware::sim::{Board, Timeline, VirtualTime};
-use crate::profile::Setup;
-use crate::sequence::Edge;
-use crate::units::{Percent, Span, Time};
+use paneld_model::profile::Setup;
+use paneld_model::sequence::Edge;
+use paneld_model::units::{Percent, Span, Time};
 
 pub struct Simulation {
     pub board: Board,

@@ -12,13 +12,15 @@ use super::refusal::Refusal;
 use super::saved::Saved;
 use super::stored_setup::StoredSetup;
 use super::varlink::Listener;
+use crate::doctor;
 use crate::hardware::i2c::adapters;
 use crate::hardware::linux::{self, Store};
 use crate::hardware::sim::{self, RealTime};
 use crate::hardware::{self, Canvas, ErrorKind};
-use crate::profile::{self, Setup};
-use crate::units::Span;
-use crate::{doctor, mode, sequence, stock, text};
+use paneld_model::profile::{self, Setup};
+use paneld_model::units::Span;
+use paneld_model::{mode, sequence, text};
+use paneld_tree::stock;
 
 /// The least that we wait for a device that is there but not yet ours, whatever `--wait` says:
 /// udev is opening the PWM channel that we exported, or a killed daemon's standby is powering down.

@@ -5,9 +5,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::mode::Mode;
-use crate::profile::{ConverterOwner, Mapping, VccOwner};
-use crate::sequence::{Outcome, Signal, Verdict};
+use paneld_model::mode::Mode;
+use paneld_model::profile::{ConverterOwner, Mapping, VccOwner};
+use paneld_model::sequence::{Outcome, Signal, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -170,8 +170,8 @@ pub struct TracedEdge {
     pub window_ms: f64,
 }
 
-impl From<&crate::sequence::Edge> for TracedEdge {
-    fn from(edge: &crate::sequence::Edge) -> Self {
+impl From<&paneld_model::sequence::Edge> for TracedEdge {
+    fn from(edge: &paneld_model::sequence::Edge) -> Self {
         Self {
             signal: edge.change.signal,
             high: edge.change.high,

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use nix::sys::memfd::{MFdFlags, memfd_create};
 
 use crate::hardware::linux::Store;
-use crate::profile::Setup;
+use paneld_model::profile::Setup;
 
 const NAME: &str = "setup";
 
@@ -58,11 +58,11 @@ impl StoredSetup {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::profile::Curve;
+    use paneld_model::profile::Curve;
 
     #[test]
     fn the_last_releases_setup_opens_as_it_was_last_reloaded() {
-        let v1 = |name| format!("{}/tests/fixtures/v1/{name}", env!("CARGO_MANIFEST_DIR"));
+        let v1 = |name| format!("{}/../tests/fixtures/v1/{name}", env!("CARGO_MANIFEST_DIR"));
         let stored = StoredSetup(Arc::new(File::open(v1("restart/setup.jsonl")).unwrap()));
         let stored = stored.read().unwrap();
         assert_eq!(

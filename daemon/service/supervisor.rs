@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::profile::{Backlight, FaultConfig};
-use crate::units::{Span, Time};
+use paneld_model::profile::{Backlight, FaultConfig};
+use paneld_model::units::{Span, Time};
 
 /// A lamp that has burned this long earns its retries back.
 const PROVEN: Span = Span::from_secs(60);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::text::one_line;
+use paneld_model::text::one_line;
 
 #[derive(Clone, Default)]
 pub struct Troubles(Arc<Mutex<BTreeMap<Trouble, String>>>);

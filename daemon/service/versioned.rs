@@ -39,7 +39,7 @@ pub fn read<T: Versioned>(file: impl Read) -> Result<T, Unreadable> {
     let mut bytes = Vec::new();
     file.take(MAX_BYTES).read_to_end(&mut bytes)?;
     // A user may have mended it, in any editor.
-    let json: Value = serde_json::from_str(&crate::text::decode(&bytes))?;
+    let json: Value = serde_json::from_str(&paneld_model::text::decode(&bytes))?;
     if json["version"] != T::VERSION {
         return Err(Unreadable::Version { found: json["version"].clone(), known: T::VERSION });
     }

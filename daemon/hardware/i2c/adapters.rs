@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::hardware::linux::sysfs;
-use crate::text::one_line;
+use paneld_model::text::one_line;
 
 const CLASS: &str = "/sys/class/i2c-dev";
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::units::Span;
+use paneld_model::units::Span;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

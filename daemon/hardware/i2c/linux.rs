@@ -11,7 +11,7 @@ use nix::errno::Errno;
 
 use super::adapters;
 use super::bus::{Abilities, Bus, Error};
-use crate::units::Span;
+use paneld_model::units::Span;
 
 // From linux/i2c.h and linux/i2c-dev.h.
 const I2C_FUNCS: u16 = 0x0705;

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use super::clock::Monotonic;
 use super::sysfs;
 use crate::hardware::Clock;
-use crate::units::{Span, Time};
+use paneld_model::units::{Span, Time};
 
 /// A file is dated by the last timer tick, and Linux has at least 100 a second.
 const TICK: Span = Span::from_ms(10);

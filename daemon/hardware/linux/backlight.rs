@@ -9,8 +9,8 @@ use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
 
 use super::sysfs;
 use crate::hardware::{BacklightDevice, Error, ErrorKind, Result};
-use crate::profile::Setup;
-use crate::units::Percent;
+use paneld_model::profile::Setup;
+use paneld_model::units::Percent;
 
 const CLASS: &str = "/sys/class/backlight";
 /// The values of `bl_power`.

@@ -9,7 +9,7 @@ use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFl
 use nix::time;
 
 use crate::hardware::Clock;
-use crate::units::{Span, Time};
+use paneld_model::units::{Span, Time};
 
 /// Shared by every process and by GPIO events. It stands still in suspend, which can only
 /// lengthen a minimum.

@@ -22,8 +22,8 @@ pub use sensor::read_temperature;
 pub use store::{Channel as StoreChannel, STANDBY, Store, receive};
 
 use super::{Dimmer, Error, ErrorKind, Hardware, Mastership, Pwm, Result};
-use crate::profile::Setup;
-use crate::units::Percent;
+use paneld_model::profile::Setup;
+use paneld_model::units::Percent;
 
 /// Whether every device is there and open to us. Opens only the GPIO chips, to read their names.
 pub fn probe(setup: &Setup) -> Result {
@@ -84,7 +84,7 @@ pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
 pub fn salvage(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
     let port = kms::find(&setup.board.display)?;
     let dimmer = open_dimmer(setup).unwrap_or_else(|error| {
-        let cause = crate::text::one_line(&error.to_string());
+        let cause = paneld_model::text::one_line(&error.to_string());
         tracing::warn!("going on without the PWM: {cause}");
         Some(Dimmer::Pwm(Box::new(LostPwm(error))))
     });

@@ -9,8 +9,8 @@ use nix::libc;
 
 use super::sysfs;
 use crate::hardware::{Error, ErrorKind, Pwm, Result};
-use crate::profile::PwmChannel;
-use crate::units::{Frequency, Percent};
+use paneld_model::profile::PwmChannel;
+use paneld_model::units::{Frequency, Percent};
 
 /// The sysfs folder of the wiring's controller.
 pub fn find(wiring: &PwmChannel) -> Result<PathBuf> {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::sysfs;
 use crate::hardware::{Error, ErrorKind, Result};
-use crate::profile::TemperatureConfig;
-use crate::units::Celsius;
+use paneld_model::profile::TemperatureConfig;
+use paneld_model::units::Celsius;
 
 /// Looks the sensor up anew each time, since it gets another number when its driver rebinds.
 pub fn read_temperature(config: &TemperatureConfig) -> Result<Celsius> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{gpio, pwm, sysfs};
 use crate::hardware::Result;
-use crate::profile::Setup;
+use paneld_model::profile::Setup;
 
 const GROUP: &str = "paneld-hardware";
 

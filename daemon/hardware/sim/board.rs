@@ -8,11 +8,11 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 
 use super::time::Timeline;
 use crate::hardware::{Dimmer, Error, Hardware, Result};
-use crate::mode::Mode;
-use crate::profile::Setup;
-use crate::sequence::{Change, Edge, Signal, Signals};
-use crate::stock::{self, Scripts};
-use crate::units::{Percent, Span, Time};
+use paneld_model::mode::Mode;
+use paneld_model::profile::Setup;
+use paneld_model::sequence::{Change, Edge, Signal, Signals};
+use paneld_model::units::{Percent, Span, Time};
+use paneld_tree::stock::{self, Scripts};
 
 /// Edges that nobody collects are dropped beyond this many.
 const MAX_EDGES: usize = 4096;
@@ -134,7 +134,7 @@ fn usual_fate(signal: Signal) -> Fate {
 impl Board {
     /// With every signal low since long ago.
     pub fn new(setup: Arc<Setup>, time: Arc<dyn Timeline>) -> Self {
-        let sellvds = crate::mode::solve(&setup, None).ok().and_then(|link| link.sellvds);
+        let sellvds = paneld_model::mode::solve(&setup, None).ok().and_then(|link| link.sellvds);
         let drivers = setup.kernel_vcc().then(|| stock::Plan::draft(&setup, sellvds).drivers);
         let level = Some(setup.config.brightness.default);
         let inner =

@@ -9,10 +9,10 @@ use crate::hardware::{
     Canvas, Display, DisplayWarning, Error, Lease, LeaseState, Leasing, Mastership, Modesetting,
     Picture, Result, Scanout, Swap, Vblanks,
 };
-use crate::mode::Mode;
-use crate::patterns::{Eye, Layout};
-use crate::sequence::Signal;
-use crate::units::Span;
+use paneld_model::mode::Mode;
+use paneld_model::patterns::{Eye, Layout};
+use paneld_model::sequence::Signal;
+use paneld_model::units::Span;
 
 const SLOW_COMMIT: Span = Span::from_ms(500);
 

@@ -4,9 +4,9 @@ use serde::Deserialize;
 
 use super::board::{Air, Board, CommitDelay};
 use crate::hardware::{Error, ErrorKind, Result};
-use crate::profile::Line;
-use crate::sequence::{Rules, Signal};
-use crate::units::{Celsius, Span};
+use paneld_model::profile::Line;
+use paneld_model::sequence::{Rules, Signal};
+use paneld_model::units::{Celsius, Span};
 
 /// How often a call that hangs looks whether it still should.
 pub(super) const HANG_STEP: Span = Span::from_ms(50);
@@ -87,7 +87,7 @@ impl Board {
             return Err(Error::new(ErrorKind::Busy, "paneld is DRM master").with_remedy(remedy));
         }
         if fault == Fault::CompositorBlanks && stays {
-            let mode = crate::mode::solve(&self.setup, None).ok().map(|link| link.mode);
+            let mode = paneld_model::mode::solve(&self.setup, None).ok().map(|link| link.mode);
             self.foreign_commit(mode.filter(|_| !present));
         }
         Ok(())

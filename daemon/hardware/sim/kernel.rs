@@ -5,10 +5,10 @@ use std::sync::PoisonError;
 
 use super::board::{Backlight, Board};
 use crate::hardware::{BacklightDevice, Result};
-use crate::mode::Mode;
-use crate::sequence::Signal;
-use crate::stock::{Cue, Scripts};
-use crate::units::Percent;
+use paneld_model::mode::Mode;
+use paneld_model::sequence::Signal;
+use paneld_model::units::Percent;
+use paneld_tree::stock::{Cue, Scripts};
 
 impl Board {
     pub(super) fn switch_link(&self, mode: Option<Mode>) {

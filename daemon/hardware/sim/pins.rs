@@ -4,9 +4,9 @@ use std::os::fd::BorrowedFd;
 
 use super::board::Board;
 use crate::hardware::{Lines, Pwm, Result};
-use crate::profile::Line;
-use crate::sequence::Signal;
-use crate::units::{Percent, Time};
+use paneld_model::profile::Line;
+use paneld_model::sequence::Signal;
+use paneld_model::units::{Percent, Time};
 
 impl Lines for Board {
     fn get(&mut self, line: Line) -> Result<bool> {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use crate::hardware::Clock;
 use crate::hardware::linux::Monotonic;
-use crate::units::{Span, Time};
+use paneld_model::units::{Span, Time};
 
 pub trait Timeline: Clock {
     /// Lets time pass inside a simulated call.

@@ -5,12 +5,12 @@ use super::machines::screen::Tenancy;
 use super::machines::waiters::Until;
 use super::state::Core;
 use super::talk::{Brightness, Command, Device, Exit, News, RequestId};
-use crate::profile::Line;
-use crate::sequence::Signal;
 use crate::service::reason::Reason;
 use crate::service::refusal::{Lack, Purpose, Refusal};
 use crate::service::status::State;
-use crate::units::{Percent, Span};
+use paneld_model::profile::Line;
+use paneld_model::sequence::Signal;
+use paneld_model::units::{Percent, Span};
 
 type Accepted = Result<Until, Refusal>;
 

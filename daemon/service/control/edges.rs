@@ -5,9 +5,9 @@ use super::machines::screen::Link;
 use super::state::Core;
 use super::talk::{Cause, Device, Errand, Job, News, Persistence, Setting, Slip};
 use crate::hardware;
-use crate::profile::Line;
-use crate::sequence::{Change, Edge, Plan, Signal};
-use crate::units::Time;
+use paneld_model::profile::Line;
+use paneld_model::sequence::{Change, Edge, Plan, Signal};
+use paneld_model::units::Time;
 
 /// When a job began and ended.
 pub(super) type Window = (Time, Time);

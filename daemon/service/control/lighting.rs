@@ -7,12 +7,12 @@ use super::machines::lamp::{Dimming, Flame};
 use super::state::Core;
 use super::talk::{Device, Errand, Exit, Glow, Job, News, Persistence, Reading, Setting, Slip};
 use crate::hardware;
-use crate::patterns::Eye;
-use crate::profile::Line;
-use crate::sequence::Signal;
 use crate::service::dimmer::FADE_STEP;
 use crate::service::reason::Reason;
-use crate::units::{Percent, Time};
+use paneld_model::patterns::Eye;
+use paneld_model::profile::Line;
+use paneld_model::sequence::Signal;
+use paneld_model::units::{Percent, Time};
 
 impl Core {
     /// When the lamp was lit, while it is.

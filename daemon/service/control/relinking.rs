@@ -8,11 +8,11 @@ use super::talk::{
     Answer, Device, Errand, Job, News, Problem, Slip, Solution, Stereo, StereoRequest,
 };
 use crate::hardware;
-use crate::profile::Line;
-use crate::sequence::Plan;
 use crate::service::reason::Reason;
 use crate::service::refusal::{Lack, Purpose, Refusal};
-use crate::units::Span;
+use paneld_model::profile::Line;
+use paneld_model::sequence::Plan;
+use paneld_model::units::Span;
 
 /// At 20 Hz, which no panel goes under.
 const LONGEST_FRAME: Span = Span::from_ms(50);

@@ -5,11 +5,11 @@ use super::machines::power::Stage;
 use super::machines::screen::Link;
 use super::state::Core;
 use super::talk::News;
-use crate::sequence::Signal;
 use crate::service::event::Event;
 use crate::service::reason::Reason;
 use crate::service::status::{self, Screen, State, Status, Trace};
-use crate::units::Time;
+use paneld_model::sequence::Signal;
+use paneld_model::units::Time;
 
 impl Core {
     /// The state, and the reason for it.

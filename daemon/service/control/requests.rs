@@ -5,10 +5,10 @@ use super::machines::screen::{Custody, Tenancy};
 use super::machines::waiters::Until;
 use super::state::Core;
 use super::talk::{Action, Answer, Device, Persistence, RequestId};
-use crate::sequence::Signal;
 use crate::service::refusal::{Purpose, Refusal};
 use crate::service::status::State;
-use crate::units::Time;
+use paneld_model::sequence::Signal;
+use paneld_model::units::Time;
 
 impl Core {
     pub(super) fn answer(&mut self, id: RequestId, answer: Result<Answer, Refusal>) {

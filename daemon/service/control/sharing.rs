@@ -8,10 +8,10 @@ use super::machines::waiters::Until;
 use super::state::Core;
 use super::talk::{Answer, Cause, Device, Errand, Finding, Job, News, Persistence, Slip, View};
 use crate::hardware::{self, DisplayWarning, ErrorKind, LeaseState, Picture, Scanout, Swap};
-use crate::mode::{self, Mode};
-use crate::sequence::{Change, Signal};
 use crate::service::reason::Reason;
-use crate::units::{Span, Time};
+use paneld_model::mode::{self, Mode};
+use paneld_model::sequence::{Change, Signal};
+use paneld_model::units::{Span, Time};
 
 /// How long the lamp may burn on after another program has stopped the link.
 const POLL: Span = Span::from_ms(20);

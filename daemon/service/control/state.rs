@@ -13,13 +13,13 @@ use super::machines::relink::Relink;
 use super::machines::screen::{Screen, Tenancy};
 use super::machines::waiters::Waiters;
 use super::talk::{Device, Exit, Job, Persistence, Setting};
-use crate::mode::Link;
-use crate::profile::{Level, Line, Setup};
-use crate::sequence::{Goal, Plan, Signal, Signals};
 use crate::service::reason::Reason;
 use crate::service::record::Intent;
 use crate::service::status::State;
-use crate::units::Time;
+use paneld_model::mode::Link;
+use paneld_model::profile::{Level, Line, Setup};
+use paneld_model::sequence::{Goal, Plan, Signal, Signals};
+use paneld_model::units::Time;
 
 pub struct Core {
     pub(super) setup: Arc<Setup>,

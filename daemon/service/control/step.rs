@@ -3,9 +3,9 @@
 use super::state::Core;
 use super::talk::{Action, Device, Done, Exit, Input, Outcome, Persistence};
 use crate::hardware;
-use crate::sequence::Plan;
 use crate::service::reason::Reason;
-use crate::units::{Celsius, Time};
+use paneld_model::sequence::Plan;
+use paneld_model::units::{Celsius, Time};
 
 impl Core {
     pub fn step(&mut self, now: Time, input: Input) -> Vec<Action> {

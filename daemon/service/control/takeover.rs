@@ -9,14 +9,14 @@ use super::machines::power::Power;
 use super::machines::screen::{Custody, Screen, Upkeep};
 use super::state::Core;
 use super::talk::{Cause, Exit, News, Problem, Reading, Setting, Solution, View};
-use crate::mode::Mode;
-use crate::profile::{self, Setup};
-use crate::sequence::{Edge, Planner, Rules, Signal, Signals};
 use crate::service::reason::Reason;
 use crate::service::record::{Intent, Record};
 use crate::service::refusal::Refusal;
 use crate::service::saved::Saved;
-use crate::units::{Percent, Span, Time};
+use paneld_model::mode::Mode;
+use paneld_model::profile::{self, Setup};
+use paneld_model::sequence::{Edge, Planner, Rules, Signal, Signals};
+use paneld_model::units::{Percent, Span, Time};
 
 /// For a status line that has no interrupt.
 const STATUS_POLL: Span = Span::from_ms(2);

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::lane::Worker;
 use crate::hardware::{self, Clock, Display, LeaseState};
-use crate::mode::Mode;
 use crate::service::control::talk::{Done, Errand, Finding, Input, Job, Outcome, Slip, View};
-use crate::units::{Span, Time};
+use paneld_model::mode::Mode;
+use paneld_model::units::{Span, Time};
 
 /// Finding the other master's name reads debugfs and /proc, which is too slow for every poll.
 const NAME_REFRESH: Span = Span::from_secs(1);

@@ -13,7 +13,7 @@ use crate::hardware::linux::{Priority, prefer_this_thread};
 use crate::hardware::sim::VirtualTime;
 use crate::service::control::talk::{Device, Done, Input, Job, Outcome};
 use crate::service::threads::spawn;
-use crate::units::Time;
+use paneld_model::units::Time;
 
 /// How long a lane ignores a descriptor that woke it for nothing, so that it cannot spin.
 const NAP_MS: u8 = 5;

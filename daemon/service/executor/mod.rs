@@ -31,8 +31,8 @@ use super::refusal::Refusal;
 use super::saved::Saved;
 use crate::hardware::sim::VirtualTime;
 use crate::hardware::{Clock, Hardware, Lines};
-use crate::profile::{Line, Setup};
-use crate::units::Time;
+use paneld_model::profile::{Line, Setup};
+use paneld_model::units::Time;
 
 pub type Reply = oneshot::Sender<Result<Answer, Refusal>>;
 

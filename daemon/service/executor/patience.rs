@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::hardware::{Error, Picture};
-use crate::profile::Setup;
-use crate::sequence::Rules;
 use crate::service::control::talk::{Device, Done, Errand, Input, Outcome, Persistence, Setting};
-use crate::units::{Span, Time};
+use paneld_model::profile::Setup;
+use paneld_model::sequence::Rules;
+use paneld_model::units::{Span, Time};
 
 /// Failures in a row, with rests that double from 2 ms to 1 s: about half a second, and 30 s.
 const STUCK: u32 = 8;

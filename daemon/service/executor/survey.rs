@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::dimmer::DimmerWorker;
 use super::display::DisplayWorker;
 use crate::hardware::{self, Clock, Lines};
-use crate::profile::{Line, Setup};
-use crate::sequence::{Rules, Signal, Signals};
 use crate::service::control::Survey;
+use paneld_model::profile::{Line, Setup};
+use paneld_model::sequence::{Rules, Signal, Signals};
 
 pub fn survey(
     setup: &Setup,

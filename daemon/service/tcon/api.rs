@@ -12,10 +12,10 @@ pub use super::pages::Progress;
 pub use super::report::Report;
 pub use super::vcom::VcomState;
 pub use super::vcom_record::Outcome;
-use crate::chips::image::Hex;
-use crate::patterns::Pattern;
-use crate::profile::EepromPart;
 use crate::service::varlink::interface;
+use paneld_model::chips::image::Hex;
+use paneld_model::patterns::Pattern;
+use paneld_model::profile::EepromPart;
 
 interface! {
     "io.paneld.Tcon", "io.paneld.Tcon.varlink";

@@ -6,10 +6,10 @@ use super::error::{Error, Result};
 use super::held_bus::HeldBus;
 use super::vcom::Vcom;
 use super::vcom_record::{Attempt, Outcome, VcomRecord};
-use crate::chips::vcom::{TI_ID, TI_LIFE, chip_with_id};
 use crate::hardware::i2c;
-use crate::profile::VcomConfig;
-use crate::units::Span;
+use paneld_model::chips::vcom::{TI_ID, TI_LIFE, chip_with_id};
+use paneld_model::profile::VcomConfig;
+use paneld_model::units::Span;
 
 /// Commits that are kept for a later repair.
 const RESERVE: u32 = 2;

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::error::{Error, Result};
 use super::files::Folder;
 use super::pages::{Pages, Stage};
-use crate::chips::eeprom::{Misread, differences, is_cut_short, writes};
-use crate::chips::image::{Hex, check_size};
 use crate::hardware::i2c;
-use crate::profile::EepromConfig;
 use crate::service::versioned::Versioned;
+use paneld_model::chips::eeprom::{Misread, differences, is_cut_short, writes};
+use paneld_model::chips::image::{Hex, check_size};
+use paneld_model::profile::EepromConfig;
 
 const JOURNAL: &str = "eeprom-journal.json";
 /// No part has smaller pages, so writes of this size never wrap.

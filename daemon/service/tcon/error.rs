@@ -3,13 +3,13 @@
 use std::io;
 use std::path::PathBuf;
 
-use crate::chips::eeprom::Misread;
-use crate::chips::image::WrongSize;
 use crate::hardware::i2c;
-use crate::profile::{EepromPart, VcomChip};
 use crate::service::refusal::Refusal;
 use crate::service::varlink;
 use crate::service::versioned::Unreadable;
+use paneld_model::chips::eeprom::Misread;
+use paneld_model::chips::image::WrongSize;
+use paneld_model::profile::{EepromPart, VcomChip};
 
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 

@@ -8,11 +8,13 @@ use super::error::{Absent, Result};
 use super::files::Folder;
 use super::held_bus::{HeldBus, Hold};
 use super::vcom::Vcom;
-use crate::chips::vcom::gap;
 use crate::hardware::i2c::simulated::{Fault, SimulatedBus, WiredBus};
 use crate::hardware::i2c::{Bus, LinuxBus};
 use crate::hardware::sim;
-use crate::profile::{EepromConfig, EepromPart, Level, Line, Setup, Tcon, VcomChip, VcomConfig};
+use paneld_model::chips::vcom::gap;
+use paneld_model::profile::{
+    EepromConfig, EepromPart, Level, Line, Setup, Tcon, VcomChip, VcomConfig,
+};
 
 const SIMULATED: Tcon = Tcon {
     eeprom: Some(EepromConfig { part: EepromPart::C64, address: 0x50, page: None }),

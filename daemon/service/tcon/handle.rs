@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use super::worker::{Context, Message, Shared, Worker};
 use crate::hardware::i2c::simulated::Fault;
-use crate::profile::Setup;
 use crate::service::threads::spawn;
 use crate::service::varlink::{Call, ClientId};
+use paneld_model::profile::Setup;
 
 /// Every method but `start` returns at once and loses nothing, so any thread may call it.
 #[derive(Clone)]

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
 use crate::hardware::i2c::{self, Abilities, Bus};
-use crate::units::Span;
+use paneld_model::units::Span;
 
 /// Tries of a message that is safe to repeat.
 pub const TRIES: usize = 3;

@@ -7,9 +7,9 @@ use super::pages::{Pages, Progress};
 use super::tuning::Tuning;
 use super::vcom::Vcom;
 use super::worker::Worker;
-use crate::chips::image::Hex;
 use crate::service::varlink::{Call, Reply, Response, Streaming};
-use crate::text::one_line;
+use paneld_model::chips::image::Hex;
+use paneld_model::text::one_line;
 
 impl Worker {
     pub fn serve(&mut self, call: Call) {

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
 use super::held_bus::{HeldBus, TRIES};
-use crate::chips::eeprom::{differences, pointer, read_span};
 use crate::hardware::i2c;
-use crate::profile::EepromConfig;
-use crate::units::Span;
+use paneld_model::chips::eeprom::{differences, pointer, read_span};
+use paneld_model::profile::EepromConfig;
+use paneld_model::units::Span;
 
 /// About 12 ms at 100 kHz, which is how long a power-down may wait for a read.
 const LONGEST_READ: usize = 128;

@@ -7,7 +7,7 @@ use super::error::{Result, WAYS_OUT};
 use super::fitted::Fitted;
 use super::vcom::Vcom;
 use super::vcom_record::{Attempt, Outcome};
-use crate::profile::{EepromPart, VcomChip};
+use paneld_model::profile::{EepromPart, VcomChip};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Report {

@@ -4,9 +4,9 @@ use super::error::Result;
 use super::fitted::Port;
 use super::vcom::{Vcom, VcomState};
 use super::vcom_record::VcomRecord;
-use crate::patterns::Pattern;
 use crate::service::handle::{BusHold, Handle};
 use crate::service::varlink::ClientId;
+use paneld_model::patterns::Pattern;
 
 pub struct Tuning {
     pub client: ClientId,

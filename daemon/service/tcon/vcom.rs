@@ -9,9 +9,9 @@ use super::error::{Error, Result};
 use super::files::Folder;
 use super::held_bus::HeldBus;
 use super::vcom_record::VcomRecord;
-use crate::chips::vcom::{Family, Field, window};
 use crate::hardware::i2c;
-use crate::profile::{Level, VcomChip, VcomConfig};
+use paneld_model::chips::vcom::{Family, Field, window};
+use paneld_model::profile::{Level, VcomChip, VcomConfig};
 
 /// Whose chip is on the bus, by the last code read from it. A panel can be changed while we are not
 /// looking, so every job reads the chip and decides afresh.

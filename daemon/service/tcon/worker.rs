@@ -17,11 +17,11 @@ use super::tuning::Tuning;
 use super::vcom::{Vcom, VcomState};
 use crate::hardware::i2c::simulated::Fault;
 use crate::hardware::sim;
-use crate::patterns::Pattern;
-use crate::profile::Setup;
 use crate::service::handle::{BusHold, Handle};
 use crate::service::varlink::{Call, ClientId};
-use crate::text::one_line;
+use paneld_model::patterns::Pattern;
+use paneld_model::profile::Setup;
+use paneld_model::text::one_line;
 
 /// How often a tuning looks whether a power-down is waiting for it.
 const TUNING_POLL: Duration = Duration::from_millis(10);

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::eeprom::Eeprom;
 use super::vcom::Vcom;
 use crate::hardware::i2c::{Abilities, Bus, Error};
-use crate::profile::{Level, Tcon};
-use crate::units::{Span, Time};
+use paneld_model::profile::{Level, Tcon};
+use paneld_model::units::{Span, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Fault {

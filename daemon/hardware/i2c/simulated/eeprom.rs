@@ -1,8 +1,8 @@
 //! A 24Cxx with all its ways of going wrong.
 
 use crate::hardware::i2c::Error;
-use crate::profile::EepromPart;
-use crate::units::{Span, Time};
+use paneld_model::profile::EepromPart;
+use paneld_model::units::{Span, Time};
 
 #[derive(Clone, Debug)]
 pub struct Eeprom {

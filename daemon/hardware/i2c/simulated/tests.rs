@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::hardware::i2c::{Bus, Error};
-use crate::profile::{EepromPart, Tcon, VcomChip};
-use crate::units::Span;
+use paneld_model::profile::{EepromPart, Tcon, VcomChip};
+use paneld_model::units::Span;
 
 fn eeprom(part: EepromPart) -> SimulatedBus {
     let bus = SimulatedBus::new(&Tcon::default());

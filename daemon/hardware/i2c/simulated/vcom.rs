@@ -1,8 +1,8 @@
 //! The Vcom chips, seen from the wire. They share no code with the protocols that they test.
 
-use crate::profile::Level;
-use crate::profile::VcomChip::{self, *};
-use crate::units::{Span, Time};
+use paneld_model::profile::Level;
+use paneld_model::profile::VcomChip::{self, *};
+use paneld_model::units::{Span, Time};
 
 const PROGRAMMING_TIME: Span = Span::from_ms(100);
 const ISL45041_REST: Span = Span::from_us(200);

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::board::SimulatedBus;
 use crate::hardware::i2c::{Abilities, Bus, Error};
 use crate::hardware::sim;
-use crate::profile::{Level, Line, Setup};
-use crate::sequence::Signal;
-use crate::units::{Span, Time};
+use paneld_model::profile::{Level, Line, Setup};
+use paneld_model::sequence::Signal;
+use paneld_model::units::{Span, Time};
 
 pub struct WiredBus {
     pub chips: SimulatedBus,

@@ -8,7 +8,7 @@ use gpiocdev::line::{Direction, Info};
 
 use crate::hardware::linux::sysfs;
 use crate::hardware::{Error, ErrorKind, Result};
-use crate::profile::{Line, Wire};
+use paneld_model::profile::{Line, Wire};
 
 /// What `gpioinfo` shows as the holder of our lines.
 pub const CONSUMER: &str = "paneld";

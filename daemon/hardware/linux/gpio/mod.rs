@@ -14,8 +14,8 @@ use super::appeared::appeared;
 use super::clock::Monotonic;
 use super::store::Store;
 use crate::hardware::{Clock, Error, Lines, Result};
-use crate::profile::{Line, Setup};
-use crate::units::Time;
+use paneld_model::profile::{Line, Setup};
+use paneld_model::units::Time;
 
 /// Where each of the daemon's lines is.
 pub fn find_owned(setup: &Setup) -> Result<Vec<(Line, Place)>> {

@@ -13,7 +13,7 @@ use nix::errno::Errno;
 
 use super::find::{CONSUMER, Place};
 use crate::hardware::linux::clock::is_ready;
-use crate::units::Time;
+use paneld_model::units::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Abi {

@@ -6,7 +6,7 @@ use std::{fmt, fs};
 
 use crate::hardware::linux::store::STANDBY;
 use crate::hardware::linux::sysfs;
-use crate::text::one_line;
+use paneld_model::text::one_line;
 
 /// debugfs is root's alone, so the service's unit binds this part of it at the second path.
 const DEBUGFS: [&str; 2] = ["/sys/kernel/debug/dri", "/run/paneld/dri"];

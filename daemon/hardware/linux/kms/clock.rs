@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::hardware::WrongClock;
 use crate::hardware::linux::sysfs;
-use crate::profile::Setup;
-use crate::units::Frequency;
+use paneld_model::profile::Setup;
+use paneld_model::units::Frequency;
 
 /// debugfs is root's alone, so the service's unit binds this part of it at the second path.
 const DEBUGFS: [&str; 2] = ["/sys/kernel/debug/clk", "/run/paneld/clk"];

@@ -27,9 +27,9 @@ use crate::hardware::{
     Canvas, Display, DisplayWarning, Error, ErrorKind, Lease, LeaseState, Leasing, Mastership,
     Modesetting, Picture, Result, Scanout, Swap, Vblanks,
 };
-use crate::mode::Mode;
-use crate::patterns::Eye;
-use crate::profile::Setup;
+use paneld_model::mode::Mode;
+use paneld_model::patterns::Eye;
+use paneld_model::profile::Setup;
 
 const KEEPER: &str = "drm-keeper";
 const MASTER: &str = "drm-master";

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::hardware::linux::sysfs;
 use crate::hardware::{Error, ErrorKind, Result};
-use crate::profile::DisplayPort;
+use paneld_model::profile::DisplayPort;
 
 #[derive(Clone, Debug)]
 pub struct Port {

@@ -15,8 +15,8 @@ use nix::sys::mman::munmap;
 
 use super::card::{Card, retry};
 use crate::hardware::{Canvas, Error, Result};
-use crate::patterns::{Eye, Layout};
-use crate::profile::Pixels;
+use paneld_model::patterns::{Eye, Layout};
+use paneld_model::profile::Pixels;
 
 /// One for each eye, made when first needed. The kernel hands them over black.
 pub struct Frames {

@@ -3,8 +3,8 @@
 use drm::control::ModeFlags;
 use drm_ffi::drm_mode_modeinfo;
 
-use crate::mode::Mode;
-use crate::profile::Level;
+use paneld_model::mode::Mode;
+use paneld_model::profile::Level;
 
 pub fn to_drm(mode: &Mode) -> drm::control::Mode {
     let pick =

@@ -9,8 +9,8 @@ use super::find::Port;
 use super::frames::Frames;
 use super::shape::{self, Buffer, Shape};
 use crate::hardware::{DisplayWarning, Picture, Result};
-use crate::patterns::Eye;
-use crate::profile::{Pixels, Setup};
+use paneld_model::patterns::Eye;
+use paneld_model::profile::{Pixels, Setup};
 
 pub struct Pictures {
     pub frames: Arc<Frames>,

@@ -7,7 +7,7 @@ use drm::control::{AtomicCommitFlags, Device, RawResourceHandle, connector, crtc
 use super::card::{Card, retry};
 use super::modes::{from_drm, to_drm};
 use super::objects::{NEUTRAL_CRTC, NEUTRAL_PLANE, Object, Planes};
-use crate::mode::Mode;
+use paneld_model::mode::Mode;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Commit {

@@ -9,7 +9,7 @@ use super::card::Card;
 use super::clients;
 use super::find::Port;
 use crate::hardware::linux::sysfs;
-use crate::profile::{Pixels, Setup};
+use paneld_model::profile::{Pixels, Setup};
 
 const XRGB8888: u32 = DrmFourcc::Xrgb8888 as u32;
 /// The GPUs of the i.MX6 and i.MX8M pad each row to this many bytes.

@@ -13,9 +13,9 @@ use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 
 use super::clients::clients;
 use super::find::Port;
-use crate::export::overlay::REGULATOR_NAME;
 use crate::hardware::Result;
 use crate::hardware::linux::sysfs;
+use paneld_tree::overlay::REGULATOR_NAME;
 
 pub struct Watch {
     card: PathBuf,

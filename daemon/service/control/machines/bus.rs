@@ -9,7 +9,7 @@
 //! ```
 
 use crate::service::control::talk::{Action, News, Ticket};
-use crate::units::{Span, Time};
+use paneld_model::units::{Span, Time};
 
 /// The T-CON probably reads its EEPROM as bus master when it starts. Our figure, not a datasheet's.
 pub const SETTLE: Span = Span::from_ms(500);

@@ -10,7 +10,7 @@
 //! ```
 
 use crate::hardware;
-use crate::patterns::Eye;
+use paneld_model::patterns::Eye;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Following {

@@ -9,10 +9,10 @@
 //! While the sensor is lost, the verdict of its last reading stands.
 
 use crate::hardware;
-use crate::profile::Setup;
 use crate::service::control::talk::News;
 use crate::service::reason::Heat;
-use crate::units::{Celsius, Percent, Span, Time};
+use paneld_model::profile::Setup;
+use paneld_model::units::{Celsius, Percent, Span, Time};
 
 /// How long one reading may take. A sensor on a busy I2C bus needs well under a second.
 const READ_TIME: Span = Span::from_secs(4);

@@ -10,12 +10,12 @@
 //!
 //! The last two are kept in the `Supervisor`, which a restart hands to the next process.
 
-use crate::profile::Backlight;
 use crate::service::control::talk::{Glow, Setting};
 use crate::service::dimmer::Dimmer;
 use crate::service::saved::Saved;
 use crate::service::supervisor::Supervisor;
-use crate::units::{Percent, Span, Time};
+use paneld_model::profile::Backlight;
+use paneld_model::units::{Percent, Span, Time};
 
 /// Boards run from flash. A change is saved once it has stood for a moment, and at most once a
 /// minute; hours alone, once an hour.

@@ -15,10 +15,10 @@
 use std::collections::VecDeque;
 
 use crate::hardware;
-use crate::sequence::{Checker, Edge, Goal, Plan, Planner, Report, Rules, Signal, Verdict};
 use crate::service::control::talk::{Cause, News};
 use crate::service::status::Miss;
-use crate::units::Time;
+use paneld_model::sequence::{Checker, Edge, Goal, Plan, Planner, Report, Rules, Signal, Verdict};
+use paneld_model::units::Time;
 
 const KEPT_EDGES: usize = 512;
 const KEPT_MISSES: usize = 16;

@@ -15,9 +15,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::profile::Setup;
 use crate::service::control::talk::{RequestId, Solution, StereoRequest};
-use crate::units::{Frequency, Time};
+use paneld_model::profile::Setup;
+use paneld_model::units::{Frequency, Time};
 
 pub enum Wish {
     Rate(Frequency),

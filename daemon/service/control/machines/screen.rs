@@ -15,10 +15,10 @@
 //! ```
 
 use crate::hardware::{DisplayWarning, LeaseState};
-use crate::mode::Mode;
 use crate::service::control::talk::{RequestId, View};
 use crate::service::reason::Program;
-use crate::units::{Span, Time};
+use paneld_model::mode::Mode;
+use paneld_model::units::{Span, Time};
 
 const CLAIM_RETRY: Span = Span::from_ms(250);
 

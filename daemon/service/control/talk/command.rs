@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::hardware::Lease;
-use crate::profile::Setup;
-use crate::units::{Frequency, Percent, Span};
+use paneld_model::profile::Setup;
+use paneld_model::units::{Frequency, Percent, Span};
 
 /// Ties an answer to its command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,12 +2,12 @@
 
 use super::solve::{Problem, Solution};
 use crate::hardware::{self, DisplayWarning, Lease, LeaseState, Picture, Scanout, Swap};
-use crate::mode::Mode;
-use crate::patterns::Eye;
-use crate::profile::Line;
-use crate::sequence::Signal;
 use crate::service::refusal::Refusal;
-use crate::units::Percent;
+use paneld_model::mode::Mode;
+use paneld_model::patterns::Eye;
+use paneld_model::profile::Line;
+use paneld_model::sequence::Signal;
+use paneld_model::units::Percent;
 
 /// Each does one job at a time. A line answers at once; the others have a thread each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

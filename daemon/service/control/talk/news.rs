@@ -3,13 +3,13 @@
 use std::fmt;
 
 use crate::hardware::{self, DisplayWarning};
-use crate::mode::Mode;
-use crate::sequence::{Edge, Measurement, Rule};
 use crate::service::event::Event;
 use crate::service::reason::{Heat, Program, Reason};
 use crate::service::status::{Miss, State};
 use crate::service::supervisor::Trip;
-use crate::units::{Percent, Span};
+use paneld_model::mode::Mode;
+use paneld_model::sequence::{Edge, Measurement, Rule};
+use paneld_model::units::{Percent, Span};
 
 #[derive(Clone, Debug)]
 pub enum News {

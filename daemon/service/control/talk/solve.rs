@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::mode::{self, Link};
-use crate::profile::Setup;
-use crate::sequence::{self, Planner, Rules};
 use crate::service::refusal::Refusal;
-use crate::units::Frequency;
+use paneld_model::mode::{self, Link};
+use paneld_model::profile::Setup;
+use paneld_model::sequence::{self, Planner, Rules};
+use paneld_model::units::Frequency;
 
 #[derive(Debug)]
 pub struct Problem {

@@ -5,7 +5,7 @@ use super::job::{Device, Job, Outcome, Reading, View};
 use super::news::News;
 use crate::hardware;
 use crate::service::refusal::Refusal;
-use crate::units::{Celsius, Time};
+use paneld_model::units::{Celsius, Time};
 
 #[derive(Debug)]
 pub enum Input {

@@ -1,8 +1,8 @@
 use super::*;
 use crate::hardware::Error;
-use crate::sequence::Signal::*;
 use crate::service::control::Brightness::{self, By, To};
-use crate::units::Percent;
+use paneld_model::sequence::Signal::*;
+use paneld_model::units::Percent;
 
 impl Bench {
     pub(super) fn dim(&mut self, request: Brightness) -> f64 {

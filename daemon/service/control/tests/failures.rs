@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::hardware::sim::{Fate, Fault};
-use crate::sequence::Signal::{self, *};
 use crate::service::control::{Brightness, StereoRequest, Ticket};
-use crate::units::{Frequency, Percent};
+use paneld_model::sequence::Signal::{self, *};
+use paneld_model::units::{Frequency, Percent};
 
 const SENSOR: &str = "temperature: { hwmon: air }";
 

@@ -1,9 +1,9 @@
 //! The daemon as supervisor of a backlight device, and of a converter that the kernel runs.
 
 use super::*;
-use crate::sequence::Signal::*;
 use crate::service::control::Brightness::To;
-use crate::units::Percent;
+use paneld_model::sequence::Signal::*;
+use paneld_model::units::Percent;
 
 const BOARD: &str = "rig\nconverter: kernel\nlines: { vbl: { tied: high } }";
 

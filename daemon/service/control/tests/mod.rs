@@ -16,14 +16,14 @@ use super::talk::Input;
 use super::{Command, Exit, Past, Start};
 use crate::hardware::sim::Timeline;
 use crate::hardware::{self, Clock};
-use crate::profile::{File, Setup};
-use crate::sequence::{Change, Checker, Edge, Report, Rules, Signals};
 use crate::service::event::Event;
 use crate::service::record::Record;
 use crate::service::simulation::{Pending, Simulation};
 use crate::service::status::{Miss, Status};
 use crate::service::{Refusal, State};
-use crate::units::{Celsius, Span, Time};
+use paneld_model::profile::{File, Setup};
+use paneld_model::sequence::{Change, Checker, Edge, Report, Rules, Signals};
+use paneld_model::units::{Celsius, Span, Time};
 
 const PANELS: [&str; 5] = ["V315H3-L02", "V315B5-L08", "V370H4-LE2", "V320BK1-LS5", "V320HK2-PE1"];
 const BOARDS: [&str; 2] = ["rig", "rig-gpio"];

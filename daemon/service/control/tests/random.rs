@@ -6,9 +6,9 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::*;
 use crate::hardware::sim::{Fate, heap};
-use crate::sequence::Signal;
 use crate::service::control::{Brightness, StereoRequest, Ticket};
-use crate::units::{Frequency, Percent};
+use paneld_model::sequence::Signal;
+use paneld_model::units::{Frequency, Percent};
 
 #[derive(Clone, Debug)]
 pub(super) enum Act {

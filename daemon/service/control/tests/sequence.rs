@@ -1,8 +1,8 @@
 use super::*;
 use crate::hardware::sim::Fate;
-use crate::sequence::Signal::{self, *};
 use crate::service::control::StereoRequest;
-use crate::units::Frequency;
+use paneld_model::sequence::Signal::{self, *};
+use paneld_model::units::Frequency;
 
 #[test]
 fn lights_and_stops_within_a_hundredth_of_the_floors() {
@@ -212,7 +212,7 @@ fn stereo_takes_a_power_cycle_unless_the_live_switch_is_asked_for() {
             );
             assert_eq!(
                 bench.board.duty_now(),
-                if on { Some(crate::units::Percent::FULL) } else { flat }
+                if on { Some(paneld_model::units::Percent::FULL) } else { flat }
             );
         }
         bench.assert_kept();

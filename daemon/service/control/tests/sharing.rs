@@ -1,8 +1,8 @@
 use super::*;
 use crate::hardware::Modesetting;
-use crate::mode::Mode;
-use crate::sequence::Signal::*;
 use crate::service::control::Ticket;
+use paneld_model::mode::Mode;
+use paneld_model::sequence::Signal::*;
 
 /// Lit, with a compositor's picture up.
 pub(super) fn with_compositor() -> Bench {

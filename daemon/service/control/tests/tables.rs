@@ -7,7 +7,7 @@ use proptest::test_runner::TestRunner;
 use super::random::{Act, SENSOR, act, fates, seeded};
 use super::*;
 use crate::hardware::sim::{Fate, Fault};
-use crate::sequence::{Conflict, Signal};
+use paneld_model::sequence::{Conflict, Signal};
 
 /// A second rail and a reset pin. The board gives the rail 2 ms to rise and 20 ms to fall.
 const TWO_RAILS: &str = "V315B5-L08
@@ -38,7 +38,8 @@ impl Bench {
 }
 
 fn change(text: &str) -> Change {
-    Signal::from(text[1..].parse::<crate::profile::Name>().unwrap()).to(text.starts_with('+'))
+    Signal::from(text[1..].parse::<paneld_model::profile::Name>().unwrap())
+        .to(text.starts_with('+'))
 }
 
 #[test]
@@ -103,7 +104,7 @@ fn the_waits_on_either_side_of_a_tied_rail_join() {
     let mut bench = Bench::new(TWO_RAILS, board, "");
     assert!(bench.cycle().starts_with("+vcc +reset +lvds"));
     assert!(bench.time_of(change("+reset")) - bench.time_of(change("+vcc")) >= ms(25));
-    let warnings = crate::sequence::unbound(&bench.setup);
+    let warnings = paneld_model::sequence::unbound(&bench.setup);
     assert!(
         matches!(&warnings[..], [only] if only.contains("ties AVDD on") && only.contains("TA"))
     );

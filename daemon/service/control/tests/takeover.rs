@@ -1,8 +1,8 @@
 use super::*;
 use crate::hardware::Modesetting;
-use crate::mode;
-use crate::sequence::Signal::{self, *};
-use crate::units::Frequency;
+use paneld_model::mode;
+use paneld_model::sequence::Signal::{self, *};
+use paneld_model::units::Frequency;
 
 #[test]
 fn a_lit_panel_is_adopted_without_an_edge_with_or_without_a_record() {

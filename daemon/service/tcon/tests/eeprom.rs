@@ -1,9 +1,9 @@
 use super::*;
-use crate::chips::image::Hex;
 use crate::hardware::i2c::simulated;
-use crate::profile::EepromPart::{C01, C02, C04, C32, C64};
 use crate::service::tcon::eeprom::{Change, Eeprom, Goal, Written};
 use crate::service::tcon::pages::Pages;
+use paneld_model::chips::image::Hex;
+use paneld_model::profile::EepromPart::{C01, C02, C04, C32, C64};
 
 fn fitted(part: EepromPart) -> Bench {
     Bench::new(&Tcon { eeprom: Some(eeprom_config(part)), vcom: None })

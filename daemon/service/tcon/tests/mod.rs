@@ -8,11 +8,11 @@ use std::sync::MutexGuard;
 use super::error::{self, Result};
 use super::files::Folder;
 use super::held_bus::{HeldBus, Hold, Responder};
-use crate::chips::vcom::gap;
 use crate::hardware::i2c::simulated::{Board, SimulatedBus};
 use crate::hardware::i2c::{Abilities, Bus, Error};
-use crate::profile::{EepromConfig, EepromPart, Level, Tcon, VcomChip, VcomConfig};
-use crate::units::Span;
+use paneld_model::chips::vcom::gap;
+use paneld_model::profile::{EepromConfig, EepromPart, Level, Tcon, VcomChip, VcomConfig};
+use paneld_model::units::Span;
 
 const SMBUS: Abilities = Abilities { plain: false, longest_write: 33 };
 

@@ -1,8 +1,10 @@
 use super::*;
 use crate::hardware::i2c::simulated;
-use crate::profile::VcomChip::{Buf08821, Buf08832, Buf16821, Ds3502, Isl45041, Max9668, Stvm100};
 use crate::service::tcon::vcom::Vcom;
 use crate::service::tcon::vcom_record::Outcome;
+use paneld_model::profile::VcomChip::{
+    Buf08821, Buf08832, Buf16821, Ds3502, Isl45041, Max9668, Stvm100,
+};
 
 /// With the factory's code.
 fn fitted(chip: VcomChip) -> (Bench, Vcom, u16) {

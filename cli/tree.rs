@@ -1,0 +1,30 @@
+//! Reads the device tree that an argument names.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::failure::{Failure, Result};
+use paneld_daemon::doctor::live;
+use paneld_tree::devicetree::Tree;
+
+/// Several times the largest board's tree.
+const MAX_BYTES: u64 = 16 << 20;
+
+/// A compiled tree or overlay, or the live tree's folder.
+pub fn read(path: &Path) -> Result<Tree> {
+    if path.is_dir() {
+        if !["compatible", "#address-cells"].iter().any(|name| path.join(name).is_file()) {
+            let cause = "it is a folder, and not the root of a live device tree";
+            return Err(Failure::unreadable(path, cause));
+        }
+        // Only root may read the `security-` properties, and they are no panel's.
+        let tree = live::read(path, |name| !name.starts_with("security-"));
+        return tree.map_err(|error| Failure::unreadable(path, error));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
+        .map_err(|error| Failure::unreadable(path, error))?;
+    Tree::from_blob(&bytes).map_err(|cause| Failure::unreadable(path, cause))
+}

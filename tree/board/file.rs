@@ -1,0 +1,144 @@
+//! The board file's text.
+
+use super::outputs::{self, NoOutput, Socket};
+use super::wiring::{self, Disabled, Wiring};
+use super::yaml::{BLANK, Yaml, scalar, wire};
+use crate::devicetree::{Node, Specifier, Tree};
+use crate::overlay::is_from_our_overlay;
+use paneld_model::units::Frequency;
+
+pub struct BoardFile {
+    pub text: String,
+    /// Nothing is left to fill in.
+    pub complete: bool,
+    /// What `--output` takes for each LVDS output of the tree.
+    pub outputs: Vec<String>,
+}
+
+/// `output` is the label or the path of an output, its transmitter or its panel.
+pub fn board_file(tree: &Tree, output: Option<&str>) -> Result<BoardFile, NoOutput> {
+    let transmitters = outputs::transmitters(tree);
+    let sockets = outputs::sockets(&transmitters);
+    let socket = outputs::choose(tree, &sockets, output)?;
+    let mut disabled = wiring::in_the_way(&socket);
+    let wiring = socket.panel().map(|panel| Wiring::of(&socket, panel, &mut disabled));
+
+    let mut out = Yaml::default();
+    out.opening(&socket, &sockets, wiring.as_ref());
+    out.transmitter(&socket);
+    match &wiring {
+        Some(wiring) => out.wiring(wiring, socket.keeps_order()),
+        None => out.blanks(tree),
+    }
+    out.overlay(&socket, wiring.as_ref(), &disabled);
+    out.line("\nassumed:");
+    for (path, reason) in std::mem::take(&mut out.assumed) {
+        out.line(&format!("  {path}: {reason}"));
+    }
+    let outputs = sockets.iter().map(Socket::name).collect();
+    Ok(BoardFile { text: out.text, complete: wiring.is_some(), outputs })
+}
+
+impl Yaml {
+    fn opening(&mut self, socket: &Socket, sockets: &[Socket], wiring: Option<&Wiring>) {
+        let root = socket.transmitter.node.lineage().last().unwrap_or(socket.transmitter.node);
+        let source = match wiring {
+            Some(wiring) => format!("The wiring is that of its panel, {}.", wiring.panel.path()),
+            None => format!("It has no LVDS panel there: replace each {BLANK} from the schematic."),
+        };
+        let name = socket.name();
+        self.comment(
+            "#",
+            &format!("Made by `panelctl board` for the tree's output {name}. {source}"),
+        );
+        let others: Vec<_> =
+            sockets.iter().map(Socket::name).filter(|other| *other != name).collect();
+        if !others.is_empty() {
+            self.comment("#", &format!("`--output` chooses another: {}.", others.join(", ")));
+        }
+        if wiring.is_some_and(|wiring| is_from_our_overlay(wiring.panel)) {
+            let caution = "That panel comes from a paneld overlay, which does not show the lines \
+                           that the daemon drives. Start from the board's own .dtb if you can.";
+            self.comment("#", caution);
+        }
+        let compatible = root.string("compatible").and_then(|name| name.rsplit(',').next());
+        self.line("version: 1");
+        self.line(&format!(
+            "name: {}",
+            scalar(compatible.filter(|n| !n.trim().is_empty()).unwrap_or("board"))
+        ));
+        if let Some(model) = root.string("model") {
+            self.line(&format!("description: {}", scalar(model)));
+        }
+        match socket.keeps_order() {
+            true => self.line("vcc: kernel"),
+            false => self.remarked("vcc: daemon", "this driver lets LVDS outlast the kernel's VCC"),
+        }
+    }
+
+    fn transmitter(&mut self, socket: &Socket) {
+        let (facts, found) = (socket.facts, socket.transmitter);
+        let compatible = scalar(facts.compatible.as_deref().unwrap_or_default());
+        self.line("\ntransmitter:");
+        self.remarked(
+            &format!("  compatible: {compatible}"),
+            facts.name.as_deref().unwrap_or_default(),
+        );
+        if found.outputs().len() < found.described.outputs.len() {
+            self.remarked("  links: 1", "the tree pairs no second transmitter with it");
+        }
+        if socket.keeps_order() && facts.stops_late {
+            self.remarked("  starts_early: false", "the kernel switches the chip with the panel");
+            self.line("  stops_late: false");
+        }
+        if found.described.wired_mapping {
+            let old = socket.panel().and_then(|panel| panel.data_mapping());
+            let mappings = match old {
+                Some((name, _)) if name.starts_with("vesa") => "vesa",
+                Some(_) => "jeida",
+                None => "vesa, jeida",
+            };
+            self.line(&format!("  mappings: [{mappings}]"));
+            self.assumed
+                .push(("transmitter.mappings", "the encoder's wiring decides; see the schematic"));
+        }
+        let inputs = pll_inputs(found.node, &found.described.pll_inputs);
+        if !inputs.is_empty() {
+            self.line(&format!("  pll: {{ inputs: [{}] }}", inputs.join(", ")));
+        }
+        if found.described.clocks.is_some() && found.clock_controller().is_none() {
+            self.remarked("  pll: null", "its clocks do not come from the SoC's usual controller");
+            self.line("  tree: { clocks: null }");
+        }
+        let rotation = socket.panel().and_then(|panel| panel.node.cell("rotation"));
+        if let Some(degrees) = rotation.filter(|degrees| [90, 180, 270].contains(degrees)) {
+            self.line(&format!("\ndisplay: {{ rotation: {degrees} }}"));
+        }
+    }
+
+    fn overlay(&mut self, socket: &Socket, wiring: Option<&Wiring>, disabled: &Disabled) {
+        self.line("\noverlay:\n  needs_base: true");
+        self.line(&format!("  transmitter: {}", scalar(&socket.transmitter.node.short_name())));
+        if socket.channel > 0 {
+            self.line(&format!("  channel: {}", socket.channel));
+        }
+        if let Some(line) = wiring.and_then(|wiring| wiring.enable) {
+            self.remarked(&format!("  enable: {}", wire(line)), "the old panel's enable line");
+        }
+        if !disabled.is_empty() {
+            self.line("  disable:");
+        }
+        for (node, reason) in disabled {
+            self.remarked(&format!("    - {}", scalar(&node.short_name())), reason);
+        }
+    }
+}
+
+/// The rates of those of the node's `clocks` that have these names and are fixed.
+fn pll_inputs(node: Node, names: &[String]) -> Vec<String> {
+    let clocks = Specifier::list(node, "clocks", "#clock-cells");
+    let named =
+        node.strings("clock-names").zip(clocks).filter(|(name, _)| names.iter().any(|n| n == name));
+    let rates = named.filter_map(|(_, clock)| clock.controller.cell("clock-frequency"));
+    rates.filter(|&hz| hz > 0).map(|hz| Frequency::from_hz(hz.into()).to_string()).collect()
+}

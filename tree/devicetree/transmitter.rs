@@ -1,0 +1,154 @@
+//! A transmitter's node: its outputs, what they lead to, and what feeds it.
+
+use super::panel::PanelNode;
+use super::specifier::Specifier;
+use super::tree::{Node, Tree};
+use paneld_model::profile::{Output, TransmitterNodes};
+
+/// Longer than any real chain of bridges, and an end to a graph that runs in a circle.
+const LONGEST_PIPELINE: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub struct TransmitterNode<'a> {
+    pub node: Node<'a>,
+    pub described: &'a TransmitterNodes,
+}
+
+/// One of its outputs, as far as the tree has it.
+#[derive(Clone, Copy, Debug)]
+pub struct OutputNode<'a> {
+    pub described: &'a Output,
+    /// The transmitter or its companion.
+    pub holder: Node<'a>,
+    pub channel: Option<Node<'a>>,
+    pub port: Option<Node<'a>>,
+    pub endpoint: Option<Node<'a>>,
+}
+
+impl<'a> OutputNode<'a> {
+    /// The endpoint of the enabled device that it is joined to.
+    pub fn remote(self) -> Option<Node<'a>> {
+        self.endpoint?.follow("remote-endpoint").filter(|remote| remote.enabled())
+    }
+
+    /// That device: a panel, or a bridge.
+    pub fn sink(self) -> Option<Node<'a>> {
+        self.remote().map(Node::device)
+    }
+
+    pub fn panel(self) -> Option<PanelNode<'a>> {
+        self.sink().and_then(as_panel)
+    }
+
+    /// It has a device, or is an enabled channel, which needs none.
+    pub fn in_use(self) -> bool {
+        let joined = self.endpoint.is_some_and(|endpoint| endpoint.has("remote-endpoint"));
+        let running = self.channel.unwrap_or(self.holder).enabled();
+        running && if joined { self.sink().is_some() } else { self.channel.is_some() }
+    }
+}
+
+/// A panel is where the graph ends. Its name need not say what it is.
+fn as_panel(node: Node) -> Option<PanelNode> {
+    let passes_on = node.ports().any(|port| {
+        port.cell("reg") > Some(0) && !port.properties().any(|(name, _)| name.contains("-pixels"))
+    });
+    let is_socket = node.strings("compatible").any(|name| name.ends_with("-connector"));
+    (!passes_on && !is_socket).then_some(PanelNode { node })
+}
+
+fn below<'a>(node: Node<'a>, path: &str) -> Option<Node<'a>> {
+    path.split('/').try_fold(node, |node, name| node.children().find(|c| c.full_name() == name))
+}
+
+impl<'a> TransmitterNode<'a> {
+    /// It has fewer than its description where the tree names no companion.
+    pub fn outputs(self) -> Vec<OutputNode<'a>> {
+        let output = |described: &'a Output| {
+            let holder = match &described.companion {
+                Some(companion) => self.node.follow(&companion.property)?,
+                None => self.node,
+            };
+            let channel = described.channel.as_ref().map(|name| below(holder, name));
+            let port =
+                channel.unwrap_or(Some(holder)).and_then(|node| below(node, &described.port));
+            // A second endpoint of the same port leads to another interface, such as DSI.
+            let is_first = |node: &Node| node.name() == "endpoint" && node.cell("reg") <= Some(0);
+            let endpoint = port.and_then(|port| port.children().find(is_first));
+            Some(OutputNode { described, holder, channel: channel.flatten(), port, endpoint })
+        };
+        self.described.outputs.iter().map_while(output).collect()
+    }
+
+    /// The endpoints by which pixels reach an output, each with its far end.
+    pub fn inputs(self, output: OutputNode<'a>) -> Vec<(Node<'a>, Node<'a>)> {
+        let outputs = self.outputs();
+        let is_input = |port: &Node| outputs.iter().all(|output| output.port != Some(*port));
+        links(output.channel.unwrap_or(self.node).ports().filter(is_input))
+    }
+
+    /// The nodes that must be enabled for pixels to reach an output, and are not yet.
+    pub fn still_disabled(self, output: OutputNode<'a>) -> Vec<Node<'a>> {
+        let (mut needed, mut inputs) = (vec![self.node], self.inputs(output));
+        for _ in 0..LONGEST_PIPELINE {
+            let disabled = |(near, far): &&(Node, Node)| (is_off(*near), !far.enabled());
+            let Some(&(near, far)) = inputs.iter().min_by_key(disabled) else { break };
+            needed.extend([near, far, far.device()]);
+            let own_port = far.parent();
+            let first = |port: &Node| port.cell("reg") == Some(0) && Some(*port) != own_port;
+            // Only a bridge or a DSI host has its input on port 0 and our link on a later one.
+            let passes_on = own_port.and_then(|port| port.cell("reg")) == Some(1)
+                && !far.device().has("iommus");
+            inputs = links(far.device().ports().filter(first).filter(|_| passes_on));
+        }
+        for node in needed.clone() {
+            for (property, count) in [("phys", "#phy-cells"), ("iommus", "#iommu-cells")] {
+                needed.extend(Specifier::list(node, property, count).iter().map(|s| s.controller));
+            }
+        }
+        needed.extend(matching(self.node.tree(), &self.described.also_enable));
+        let mut off: Vec<Node> = Vec::new();
+        for node in needed.into_iter().flat_map(Node::lineage).filter(|&node| is_off(node)) {
+            if node != self.node && Some(node) != output.channel && !off.contains(&node) {
+                off.push(node);
+            }
+        }
+        off
+    }
+
+    /// The SoC's clock controller, if it is the one that the description knows.
+    pub fn clock_controller(self) -> Option<Node<'a>> {
+        let compatible = &self.described.clocks.as_ref()?.compatible;
+        self.node.tree().nodes().find(|node| node.is_compatible(compatible))
+    }
+
+    /// The enabled nodes that would retune the PLL behind `used`: other displays, and whatever is
+    /// on the transmitter's other output.
+    pub fn pll_sharers(self, used: &[OutputNode<'a>]) -> Vec<Node<'a>> {
+        let patterns = self.clock_controller().and(self.described.clocks.as_ref());
+        let patterns = patterns.map_or(&[][..], |clocks| &clocks.shared_with);
+        let mut sharers: Vec<_> =
+            matching(self.node.tree(), patterns).filter(|node| node.enabled()).collect();
+        for other in self.outputs() {
+            let is_used = used.iter().any(|used| used.described == other.described);
+            let same_sink = other.sink().is_some() && used.iter().any(|o| o.sink() == other.sink());
+            if !is_used && !same_sink && other.holder == self.node && other.in_use() {
+                sharers.extend(other.sink().or(other.channel));
+            }
+        }
+        sharers
+    }
+}
+
+fn is_off(node: Node) -> bool {
+    !matches!(node.string("status"), None | Some("okay" | "ok"))
+}
+
+fn links<'a>(ports: impl Iterator<Item = Node<'a>>) -> Vec<(Node<'a>, Node<'a>)> {
+    let ends = ports.flat_map(Node::children);
+    ends.filter_map(|near| Some((near, near.follow("remote-endpoint")?))).collect()
+}
+
+pub fn matching<'a>(tree: &'a Tree, patterns: &'a [String]) -> impl Iterator<Item = Node<'a>> {
+    tree.nodes().filter(|node| patterns.iter().any(|pattern| node.matches(pattern)))
+}

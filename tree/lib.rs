@@ -1,0 +1,14 @@
+//! Device trees: reading one, judging it against a panel, and writing a board file or an overlay
+//! for it. No I/O.
+
+#![forbid(unsafe_code)]
+
+pub mod audit;
+pub mod board;
+pub mod devicetree;
+pub mod overlay;
+pub mod stock;
+
+#[cfg(test)]
+#[path = "../tests/support/mutate.rs"]
+mod mutate;

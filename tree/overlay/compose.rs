@@ -1,0 +1,140 @@
+//! Puts the overlay's parts in order.
+
+use super::existing::{self, TreeSupply};
+use super::link::Joint;
+use super::pins::Pins;
+use super::refusal::Refusal;
+use super::site::Site;
+use super::source::Source;
+use super::supply::{REGULATOR_NAME, Supply, delays};
+use super::{clocks, complete, panel};
+use crate::devicetree::{Node, pin_groups};
+use paneld_model::mode::Link;
+use paneld_model::profile::{Device, Line, Overlay, PanelDriver, Setup};
+use paneld_model::units::Span;
+
+pub struct Dtso {
+    pub text: String,
+    pub warnings: Vec<String>,
+}
+
+/// The overlay for the tree that the board file describes. If that file has `needs_base`, the
+/// result only shows that the panel's rules can be kept, and is not to be loaded.
+pub fn overlay(setup: &Setup, link: &Link) -> Result<Dtso, Refusal> {
+    let board = setup.board.overlay.as_ref().ok_or_else(|| {
+        Refusal(format!(
+            "the board {} has no `overlay` section to describe its device tree; give the tree \
+             with `--base`, or start a board file from it with `panelctl board`",
+            setup.board.name
+        ))
+    })?;
+    match board.needs_base {
+        true => compose(setup, &complete::with_stand_ins(setup, board), link, None),
+        false => compose(setup, board, link, None),
+    }
+}
+
+pub fn compose(
+    setup: &Setup,
+    board: &Overlay,
+    link: &Link,
+    site: Option<&Site>,
+) -> Result<Dtso, Refusal> {
+    let mut warnings = link.warnings.clone();
+    let joint = Joint::new(setup, board, site)?;
+    let supply = Supply::new(setup, board, link, &mut warnings)?;
+    let tree_supply = TreeSupply::new(setup, site, &mut warnings);
+    let kept = site.map_or(Vec::new(), |site| existing::pin_groups_to_keep(site, board));
+    let pins = Pins::new(setup, board, link, site, kept)?;
+    let order = panel::pixel_order(setup, &mut warnings);
+    warnings.extend(untried(setup));
+    warnings.extend(site.and_then(|site| pwm_without_pins(setup, board, site)));
+
+    let mut out = Source::default();
+    out.comment(&opening(setup, board, link, &warnings));
+    out.verbatim("/dts-v1/;\n/plugin/;");
+    out.root(site.map_or(Vec::new(), Site::taken_names), |out| {
+        supply.write_regulator(out);
+        out.node("panel-lvds", |out| {
+            panel::write_identity(out, setup, link);
+            supply.write_panel(out);
+            if !supply.feeds_panel() {
+                tree_supply.iter().for_each(|supply| supply.write_panel(out));
+            }
+            let switched = setup.kernel_vcc() && setup.wired(Line::Vcc);
+            if panel::driver(setup) == PanelDriver::SimplePanel && switched {
+                let (startup, off_on) = delays(setup);
+                let regulator_waits = tree_supply.as_ref().is_none_or(TreeSupply::has_delays);
+                let after_on = if regulator_waits { Span::ZERO } else { startup };
+                panel::write_vendor_delays(out, after_on, off_on);
+            }
+            pins.write_panel(out);
+            panel::write_timing(out, setup, &link.mode);
+            panel::write_ports(out, &joint.endpoints, order);
+        });
+    });
+    supply.write_hog(&mut out);
+    tree_supply.iter().for_each(|supply| supply.write(&mut out, REGULATOR_NAME, delays(setup)));
+    pins.write_group(&mut out);
+    site.iter().for_each(|site| existing::switch_off(&mut out, site, board));
+    joint.write(&mut out, link.data_mapping(&setup.panel))?;
+    clocks::write(&mut out, setup, board, (&joint, site), &link.mode)?;
+    let pwm = board.pwm.as_ref().filter(|_| setup.dimmer().is_some());
+    let i2c = board.i2c.as_ref().filter(|_| setup.panel.pins.i2c && setup.board.i2c.is_some());
+    pwm.into_iter().chain(i2c).for_each(|device| enable(&mut out, device, site));
+    Ok(Dtso { text: out.finish(), warnings })
+}
+
+fn opening(setup: &Setup, board: &Overlay, link: &Link, warnings: &[String]) -> Vec<String> {
+    let tree = board.tree.as_ref().map_or(String::new(), |tree| format!(" ({tree})"));
+    let sellvds = link.sellvds.map_or(String::new(), |level| format!(" with SELLVDS {level}"));
+    let owners = match (setup.kernel_vcc(), setup.kernel_converter()) {
+        (true, true) => "The kernel switches VCC and the backlight.",
+        (true, false) => "The kernel switches VCC, and paneld the backlight.",
+        (false, _) => {
+            "paneld switches VCC and the backlight: boot with drm_kms_helper.fbdev_emulation=0."
+        }
+    };
+    let mut paragraphs = vec![
+        format!("{} on {}{tree}, made by `panelctl overlay`.", setup.panel.model, setup.board.name),
+        format!("{}, {}{sellvds}.", link.mode, link.mapping),
+        owners.to_owned(),
+    ];
+    paragraphs.extend(board.note.clone());
+    paragraphs.extend(warnings.iter().map(|warning| format!("Mind: {warning}.")));
+    paragraphs
+}
+
+fn untried(setup: &Setup) -> Option<String> {
+    let transmitter = &setup.board.transmitter;
+    let name = transmitter.name.as_deref().unwrap_or("transmitter");
+    transmitter
+        .untried
+        .then(|| format!("overlays for the {name} are untried: none has been booted"))
+}
+
+/// A PWM that the tree never used has probably no pad either.
+fn pwm_without_pins(setup: &Setup, board: &Overlay, site: &Site) -> Option<String> {
+    let node = site.tree.chip("#pwm-cells", &setup.dimmer()?.0.chip)?;
+    let stated = board.pwm.as_ref().is_some_and(|pwm| pwm.pins.is_some() || pwm.source.is_some());
+    (!stated && !node.enabled() && pin_groups(node).next().is_none()).then(|| {
+        let name = node.short_name();
+        format!("the tree gives {name} no pin; name its pin group under `overlay.pwm.pins`")
+    })
+}
+
+fn enable(out: &mut Source, device: &Device, site: Option<&Site>) {
+    device.source.iter().for_each(|source| out.verbatim(source));
+    let Some(label) = &device.label else { return };
+    let node = site.and_then(|site| site.tree.named(label.trim_matches(['{', '}'])));
+    if device.pins.is_none() && node.is_some_and(Node::enabled) {
+        return;
+    }
+    out.node(&format!("&{label}"), |out| {
+        if let Some(pins) = &device.pins {
+            out.string("pinctrl-names", "default");
+            out.cells("pinctrl-0", format!("&{pins}"));
+        }
+        out.string("status", "okay");
+    });
+}

@@ -1,0 +1,237 @@
+//! Where in a given tree the panel goes, and what must make way for it.
+
+use super::refusal::Refusal;
+use crate::devicetree::{
+    Backlight, Claim, Node, OutputNode, PanelNode, Regulator, Resource, TransmitterNode, Tree, Use,
+    matching,
+};
+use paneld_model::profile::{Overlay, Setup, Wire};
+
+pub struct Site<'a> {
+    pub tree: &'a Tree,
+    pub claims: Vec<Claim<'a>>,
+    /// `None` where the board file joins the panel by its own source, or the tree has no such node.
+    pub transmitter: Option<TransmitterNode<'a>>,
+    /// The transmitter's outputs that the panel takes.
+    pub outputs: Vec<OutputNode<'a>>,
+    /// Each line that the panel uses, by what it is for.
+    pub lines: Vec<(String, Resource<'a>)>,
+    pub pwm: Option<Resource<'a>>,
+    /// The panels on those outputs.
+    pub old_panels: Vec<Node<'a>>,
+    /// Those, and the backlights and regulators whose job the overlay or the daemon takes over.
+    pub replaced: Vec<Node<'a>>,
+    /// What the board file and the transmitter's description ask to have switched off.
+    pub disabled: Vec<Node<'a>>,
+    /// A backlight of the tree that stays in use.
+    pub backlight: Option<Node<'a>>,
+    /// The panel of an overlay of ours that the tree already has.
+    pub own_panel: Option<Node<'a>>,
+}
+
+/// The indices of the transmitter's outputs that the panel takes. `usual` has their usual labels.
+pub fn channels(setup: &Setup, board: &Overlay, usual: &[&str]) -> Result<Vec<usize>, Refusal> {
+    let by_label = board.endpoints.first().and_then(|first| usual.iter().position(|l| l == first));
+    let first = board.channel.map(usize::from).or(by_label).unwrap_or(0);
+    let on_first = setup.board.transmitter.tree.as_ref().is_some_and(|t| t.both_links_on_first);
+    let name = &setup.board.name;
+    match (setup.panel.lvds.links, first) {
+        (1, first) if first < usual.len() => Ok(vec![first]),
+        (1, _) => {
+            Err(Refusal(format!("the transmitter of the board {name} has no second channel")))
+        }
+        (_, 0) if on_first => Ok(vec![0]),
+        (_, 0) if usual.len() == 2 => Ok(vec![0, 1]),
+        (_, 0) => Err(Refusal(format!("the transmitter of the board {name} has one output only"))),
+        _ => Err(Refusal(format!(
+            "the {} needs both channels, and the board {name} names the second alone; write \
+             `overlay.channel: 0` if both are wired",
+            setup.panel.model
+        ))),
+    }
+}
+
+/// The controller and the offset of a line.
+pub fn locate<'a>(tree: &'a Tree, board: &Overlay, wire: &Wire) -> Option<(Node<'a>, u32)> {
+    let listed = board.locate(wire).and_then(|(gpio, at)| Some((tree.labelled(&gpio.label)?, at)));
+    let chip = wire.chip.as_ref().map(|chip| tree.chip("gpio-controller", chip));
+    listed.or_else(|| chip?.zip(wire.offset)).or_else(|| {
+        let name = wire.name.as_deref()?;
+        let mut controllers = tree.nodes().filter(|&node| chip.is_none_or(|c| c == Some(node)));
+        controllers.find_map(|node| {
+            Some((node, node.strings("gpio-line-names").position(|known| known == name)? as u32))
+        })
+    })
+}
+
+/// Each GPIO line in use, by what it is for.
+pub fn wires(setup: &Setup, board: &Overlay) -> Vec<(String, Wire)> {
+    let wires = setup.lines().filter_map(|line| Some((line.to_string(), setup.wire(line)?)));
+    wires.chain(board.enable.clone().map(|wire| ("the enable line".to_owned(), wire))).collect()
+}
+
+impl<'a> Site<'a> {
+    pub fn new(setup: &'a Setup, board: &Overlay, tree: &'a Tree) -> Result<Self, Refusal> {
+        let transmitter = find_transmitter(setup, board, tree)?;
+        let outputs = transmitter.map(|found| taken_outputs(setup, board, found)).transpose()?;
+        let line = |(purpose, wire)| {
+            locate(tree, board, &wire).map(|(node, at)| (purpose, Resource::Line(node, at)))
+        };
+        let pwm = setup.dimmer().and_then(|(pwm, _)| {
+            Some(Resource::Pwm(tree.chip("#pwm-cells", &pwm.chip)?, pwm.channel))
+        });
+        let mut site = Self {
+            tree,
+            claims: tree.claims(),
+            transmitter,
+            outputs: outputs.unwrap_or_default(),
+            lines: wires(setup, board).into_iter().filter_map(line).collect(),
+            pwm,
+            old_panels: Vec::new(),
+            replaced: Vec::new(),
+            disabled: Vec::new(),
+            backlight: None,
+            own_panel: tree.enabled_nodes().find(|&node| is_from_our_overlay(node)),
+        };
+        if let Some(transmitter) = transmitter.filter(|_| site.own_panel.is_none()) {
+            site.disabled = board.disable.iter().filter_map(|name| tree.named(name)).collect();
+            site.disabled.extend(matching(tree, &transmitter.described.also_disable));
+            site.make_way(setup, transmitter);
+        }
+        Ok(site)
+    }
+
+    fn make_way(&mut self, setup: &Setup, transmitter: TransmitterNode<'a>) {
+        let dual = setup.panel.lvds.links == 2;
+        let outputs = if dual { transmitter.outputs() } else { self.outputs.clone() };
+        let panels: Vec<PanelNode> = outputs.iter().filter_map(|output| output.panel()).collect();
+        for panel in &panels {
+            self.replace(panel.node);
+        }
+        self.old_panels = self.replaced.clone();
+
+        let listed = self
+            .disabled
+            .iter()
+            .filter(|node| node.name().contains("backlight") || node.has("pwms"));
+        let old = panels.iter().filter_map(|panel| panel.node.follow("backlight"));
+        let backlights: Vec<Node> = old.chain(listed.copied()).collect();
+        if let Some(device) = &setup.board.backlight_device {
+            let labelled = device.label.as_ref().and_then(|label| self.tree.labelled(label));
+            self.backlight = labelled.or(backlights.first().copied());
+        }
+        let mut supplies: Vec<Regulator> = panels.iter().flat_map(|panel| panel.supply()).collect();
+        for node in backlights {
+            // Another driver's backlight has no line or channel that we could take over.
+            let is_stock = !matches!(Backlight::new(node), Backlight::Other(_));
+            if is_stock && Some(node) != self.backlight && self.other_consumers(node).is_empty() {
+                self.replace(node);
+                supplies.extend(Regulator::chain(node, "power-supply"));
+            }
+        }
+        for supply in supplies {
+            let switch = supply.gpio.map(|gpio| Resource::Line(gpio.controller, gpio.offset));
+            let is_ours = self.lines.iter().any(|(_, line)| Some(*line) == switch);
+            if is_ours && supply.fixed && self.other_consumers(supply.node).is_empty() {
+                self.replace(supply.node);
+            }
+        }
+    }
+
+    fn replace(&mut self, node: Node<'a>) {
+        if !self.replaced.contains(&node) {
+            self.replaced.push(node);
+        }
+    }
+
+    /// Whether the overlay switches off this node, or one above it.
+    pub fn goes(&self, node: Node) -> bool {
+        node.lineage().any(|node| self.replaced.contains(&node) || self.disabled.contains(&node))
+    }
+
+    /// Those that will still depend on a supply or a backlight.
+    pub fn other_consumers(&self, node: Node<'a>) -> Vec<Node<'a>> {
+        node.consumers().filter(|&user| !self.goes(user) && Some(user) != self.own_panel).collect()
+    }
+
+    /// Whether a replaced node had this line, which shows that its pad works as it is.
+    pub fn inherits(&self, line: Resource) -> bool {
+        self.claims.iter().any(|claim| {
+            let drives = matches!(claim.how, Use::Signal(_));
+            claim.resource == line && drives && self.replaced.contains(&claim.by)
+        })
+    }
+
+    /// Whether its pad is a GPIO without a group of ours: inherited, or made one by a group that
+    /// we take over or that the pin controller itself applies.
+    pub fn is_muxed(&self, line: Resource) -> bool {
+        let by_group = |claim: &Claim| match claim.how {
+            Use::Pad { group, as_gpio: true } => {
+                self.replaced.contains(&claim.by) || group.lineage().any(|node| node == claim.by)
+            }
+            _ => false,
+        };
+        self.inherits(line) || self.claims.iter().any(|c| c.resource == line && by_group(c))
+    }
+
+    /// The names that a new node under the root must avoid, or it would merge with an old one.
+    pub fn taken_names(&self) -> Vec<String> {
+        let root = self.tree.root().filter(|_| self.own_panel.is_none());
+        root.into_iter().flat_map(Node::children).map(|node| node.full_name().to_owned()).collect()
+    }
+}
+
+/// The first release named no model, and is known by the label of its endpoint.
+pub fn is_from_our_overlay(node: Node) -> bool {
+    let end = || node.tree().labelled("panel_in0").map(Node::device);
+    node.has("data-mapping")
+        && match node.string("compatible") {
+            Some("panel-lvds") => {
+                node.has("label") && node.name() == "panel-lvds" && end() == Some(node)
+            }
+            name => name.is_some_and(|name| name.starts_with("paneld,")),
+        }
+}
+
+fn find_transmitter<'a>(
+    setup: &'a Setup,
+    board: &Overlay,
+    tree: &'a Tree,
+) -> Result<Option<TransmitterNode<'a>>, Refusal> {
+    let transmitter = &setup.board.transmitter;
+    let Some(described) = transmitter.tree.as_ref().filter(|_| board.nodes.is_none()) else {
+        return Ok(None);
+    };
+    let compatible = transmitter.compatible.as_deref();
+    let fits = |node: &Node| compatible.is_none_or(|compatible| node.is_compatible(compatible));
+    let node = match &board.transmitter {
+        Some(name) => tree.named(name),
+        None => {
+            let usual = described.label.as_ref().and_then(|label| tree.labelled(label));
+            usual.filter(fits).or_else(|| compatible.and_then(|_| tree.nodes().find(fits)))
+        }
+    };
+    match node {
+        Some(node) if !fits(&node) => Err(Refusal(format!(
+            "{} is no `{}`; correct `overlay.transmitter` in the board file",
+            node.path(),
+            compatible.unwrap_or_default()
+        ))),
+        _ => Ok(node.map(|node| TransmitterNode { node, described })),
+    }
+}
+
+fn taken_outputs<'a>(
+    setup: &Setup,
+    board: &Overlay,
+    transmitter: TransmitterNode<'a>,
+) -> Result<Vec<OutputNode<'a>>, Refusal> {
+    let outputs = transmitter.outputs();
+    let first = board.endpoints.first().and_then(|label| transmitter.node.tree().labelled(label));
+    let labels = outputs.iter().map(|output| match first {
+        Some(named) if output.endpoint == Some(named) => board.endpoints[0].as_str(),
+        _ => output.described.label.as_str(),
+    });
+    let channels = channels(setup, board, &labels.collect::<Vec<_>>())?;
+    Ok(channels.into_iter().map(|index| outputs[index]).collect())
+}
