@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::output::{self, say};
 use super::{Context, Failure, Result, report, tree};
+use paneld_daemon::Disk;
 use paneld_desk::export::svg::Diagram;
 use paneld_desk::import::Source;
 use paneld_model::profile::{File, Panel, Setup};
@@ -39,8 +40,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let named = args.panel.as_deref().map(File::load).transpose()?;
-    let board = args.board.as_deref().map(File::load).transpose()?;
+    let named = args.panel.as_deref().map(|name| File::load(name, &Disk)).transpose()?;
+    let board = args.board.as_deref().map(|name| File::load(name, &Disk)).transpose()?;
     let tree = read(&args)?;
     let unusable = |error: SubjectError| {
         Failure::Usage(one_line(&format!("cannot audit {}: {error}", args.tree.display())))

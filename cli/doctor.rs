@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::target::System;
 use super::{Context, DEFAULT_CONFIG, Failure, Result, output, status};
+use paneld_daemon::Disk;
 use paneld_daemon::doctor::{self, Finding, Verdict};
 use paneld_model::mode;
 use paneld_model::profile::Setup;
@@ -50,7 +51,7 @@ pub fn this_system(system: &System) -> Result<Setup> {
             "there is no {DEFAULT_CONFIG}; give --config, or --panel and --board"
         )));
     }
-    let setup = Setup::load(system.panel.as_deref(), system.board.as_deref(), config)?;
+    let setup = Setup::load(system.panel.as_deref(), system.board.as_deref(), config, &Disk)?;
     if system.board.is_none() && setup.config.board.is_none() {
         return Err(Failure::Usage(paneld_daemon::service::Error::NoBoard.to_string()));
     }

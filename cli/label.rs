@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{Context, Failure, Result, output};
+use paneld_daemon::Disk;
 use paneld_model::profile::{BadSerialId, File, Kind, Label, Panel, SerialId, shipped};
 use paneld_model::text::one_line;
 
@@ -22,8 +23,10 @@ pub fn run(args: Args, context: &Context) -> Result {
         args.serial.concat().to_uppercase().replace(|c: char| c.is_whitespace() || c == '-', "");
     let names = shipped(Kind::Panel).iter().map(|(name, _)| *name);
     let names = args.panel.as_deref().map_or_else(|| names.collect(), |name| vec![name]);
-    let panels =
-        names.into_iter().map(File::<Panel>::load).collect::<std::result::Result<Vec<_>, _>>()?;
+    let panels = names
+        .into_iter()
+        .map(|name| File::<Panel>::load(name, &Disk))
+        .collect::<std::result::Result<Vec<_>, _>>()?;
     let labels: Vec<&Label> = panels.iter().filter_map(|panel| panel.label.as_ref()).collect();
     if labels.is_empty() {
         let model = &panels[0].model;

@@ -46,7 +46,7 @@ pub fn run(Args { filter }: Args, context: &Context) -> Result {
         }
     }
     for (name, _) in shipped(Kind::Board) {
-        let description = File::<Board>::load(name)?.description.clone().unwrap_or_default();
+        let description = File::<Board>::shipped(name)?.description.clone().unwrap_or_default();
         rows.push(Row { kind: "board", name, description, figures: None });
     }
     let names: Vec<&str> = rows.iter().flat_map(|row| row.name.split(',')).collect();

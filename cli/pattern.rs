@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Context, Failure, Result, client, output};
+use paneld_daemon::Disk;
 use paneld_daemon::service::api::ShowPattern;
 use paneld_model::patterns::{CATALOGUE, Eye, Layout, LinkFault, Pattern};
 use paneld_model::profile::{File, Panel};
@@ -78,7 +79,7 @@ fn parse_size(text: &str) -> std::result::Result<(usize, usize), &'static str> {
 fn save(pattern: Pattern, path: &Path, args: &Args) -> Result {
     let (width, height) = match &args.panel {
         Some(panel) => {
-            let pixels = File::<Panel>::load(panel)?.pixels;
+            let pixels = File::<Panel>::load(panel, &Disk)?.pixels;
             (pixels.width.into(), pixels.height.into())
         }
         None => args.size.unwrap_or((1920, 1080)),

@@ -1,6 +1,7 @@
 //! The arguments that name a panel, a board and a configuration.
 
 use super::{DEFAULT_CONFIG, Result, output};
+use paneld_daemon::Disk;
 use paneld_model::profile::Setup;
 use paneld_model::units::{Frequency, QuantityError};
 
@@ -19,8 +20,12 @@ pub struct Target {
 
 impl Target {
     pub fn setup(&self) -> Result<Setup> {
-        let setup =
-            Setup::load(self.panel.as_deref(), self.board.as_deref(), self.config.as_deref())?;
+        let setup = Setup::load(
+            self.panel.as_deref(),
+            self.board.as_deref(),
+            self.config.as_deref(),
+            &Disk,
+        )?;
         paneld_model::sequence::validate(&setup)?;
         let warnings = [setup.panel.warnings(), setup.board.warnings(), setup.config.warnings()];
         warnings.concat().iter().for_each(|warning| output::warn(warning));

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::{Context, Failure, Result, output};
 use bench::{BenchArgs, read_sheet};
+use paneld_daemon::Disk;
 use paneld_desk::optical::{self, Finding, Grade, Readings, sheet};
 use paneld_model::profile::{File, Panel};
 
@@ -31,7 +32,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let panel = File::<Panel>::load(&args.panel)?;
+    let panel = File::<Panel>::load(&args.panel, &Disk)?;
     let no_limits = || Failure::Refused(format!("the {}'s profile has no `optical`", panel.model));
     let limits = panel.optical.as_ref().ok_or_else(no_limits)?;
     let steps = optical::steps(limits);

@@ -13,6 +13,7 @@ use super::output::{self, say};
 use super::target::parse_rate;
 use super::{Context, Failure, Result, report};
 use input::Input;
+use paneld_daemon::Disk;
 use paneld_desk::capture::{
     self, Assignment, Figure, Format, Options, Threshold, TimeUnit, Verification,
 };
@@ -59,7 +60,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let setup = Setup::load(Some(&args.panel), args.board.as_deref(), args.config.as_deref())?;
+    let setup =
+        Setup::load(Some(&args.panel), args.board.as_deref(), args.config.as_deref(), &Disk)?;
     let real_board = args.board.is_some() || setup.config.board.is_some();
     let options = Options {
         format: args.format,

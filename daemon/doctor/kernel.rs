@@ -66,7 +66,7 @@ mod tests {
         let text = "CONFIG_DRM_FSL_LDB=m\n# CONFIG_DRM_IMX_LCDIF is not set\n\
                     CONFIG_DRM_PANEL_LVDS=y\nCONFIG_PWM_IMX27_OTHER=y\n";
         let built = BuildOptions { path: String::new(), text: text.to_owned() };
-        let setup = Setup::load(Some("V315H3-L02"), Some("imx8mp-evk"), None).unwrap();
+        let setup = Setup::shipped("V315H3-L02", Some("imx8mp-evk")).unwrap();
         assert_eq!(built.missing(&needed(&setup)), ["CONFIG_DRM_IMX_LCDIF", "CONFIG_PWM_IMX27"]);
     }
 }

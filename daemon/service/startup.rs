@@ -74,8 +74,12 @@ pub enum Error {
 impl Options {
     /// Reads the files, and checks everything that needs no hardware.
     pub(super) fn load(&self) -> Result<Arc<Setup>, Error> {
-        let setup =
-            Setup::load(self.panel.as_deref(), self.board.as_deref(), self.config.as_deref())?;
+        let setup = Setup::load(
+            self.panel.as_deref(),
+            self.board.as_deref(),
+            self.config.as_deref(),
+            &crate::Disk,
+        )?;
         if self.board.is_none() && setup.config.board.is_none() && !self.simulate {
             return Err(Error::NoBoard);
         }

@@ -71,11 +71,12 @@ mod tests {
         );
 
         let (panel, board) = (v1("panels/V315H3-L02.yaml"), v1("boards/rig-gpio.yaml"));
-        let files = Setup::load(Some(&panel), Some(&board), None).unwrap();
+        let files = Setup::load(Some(&panel), Some(&board), None, &crate::Disk).unwrap();
         assert_eq!(stored.power(), files.power());
         assert_eq!(stored.backlight(), files.backlight());
         // Otherwise an upgrade would power the panel down.
-        let shipped = Setup::load(Some("V315H3-L02"), Some("rig-gpio"), None).unwrap();
+        let shipped =
+            Setup::load(Some("V315H3-L02"), Some("rig-gpio"), None, &crate::Disk).unwrap();
         assert!(stored.same_wiring(&shipped));
     }
 }

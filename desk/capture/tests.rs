@@ -31,7 +31,7 @@ const SEEDS: [&str; 9] = [
 ];
 
 fn setup(panel: &str) -> Setup {
-    Setup::load(Some(panel), None, None).unwrap()
+    Setup::shipped(panel, None).unwrap()
 }
 
 fn read(text: impl AsRef<[u8]>, setup: &Setup) -> Result<Verification, Error> {
@@ -132,7 +132,7 @@ fn a_long_capture_keeps_a_bounded_record_that_holds_its_first_breach() {
 
 #[test]
 fn mangled_files_never_panic() {
-    let setup = Setup::load(Some("V315H3-L02"), Some("rig"), None).unwrap();
+    let setup = Setup::shipped("V315H3-L02", Some("rig")).unwrap();
     crate::mutate::survives(&SEEDS, 400, |file| {
         let found = read(file, &setup)?;
         assert!(found.edges.is_sorted_by_key(|edge| edge.earliest));

@@ -18,7 +18,7 @@ fn damaged_files_are_imported_or_refused() {
 
 #[test]
 fn a_damaged_edid_with_a_sound_checksum_is_imported_or_refused() {
-    let setup = paneld_model::profile::Setup::load(Some("V315H3-L02"), None, None).unwrap();
+    let setup = paneld_model::profile::Setup::shipped("V315H3-L02", None).unwrap();
     survives(&[crate::export::edid::edid(&setup).unwrap().bytes], 500, |bytes| {
         let mut bytes = bytes.to_vec();
         for block in bytes.as_chunks_mut().0 {

@@ -36,7 +36,7 @@ fn a_doubtful_reading_is_refused() {
 
 #[test]
 fn mangled_sheets_never_panic() {
-    let panel = File::<Panel>::load("V320BK1-LS5").unwrap();
+    let panel = File::<Panel>::shipped("V320BK1-LS5").unwrap();
     let limits = panel.optical.as_ref().unwrap();
     let steps = steps(limits);
     let reading = Reading { luminance: Some(1.234), colour: Some(Xy { x: 0.3, y: 0.3 }) };
@@ -62,7 +62,7 @@ fn mangled_readings_never_panic() {
 
 #[test]
 fn a_luminance_is_converted_wherever_its_unit_stands() {
-    let steps = steps(File::<Panel>::load("V315H3-L02").unwrap().optical.as_ref().unwrap());
+    let steps = steps(File::<Panel>::shipped("V315H3-L02").unwrap().optical.as_ref().unwrap());
     let white = |heading: &str, cells: &str| {
         let sheet = format!("pattern,point,{heading}\nwhite,centre,{cells}\n");
         sheet::read(sheet.as_bytes(), &steps).map(|all| all[0].1.luminance.unwrap().round())

@@ -6,7 +6,7 @@ use crate::profile::{File, Kind, Level, Mapping, Setup, shipped};
 use crate::units::Frequency;
 
 fn setup(panel: &str, board: &str) -> Setup {
-    Setup::load(Some(panel), Some(board), None).unwrap()
+    Setup::shipped(panel, Some(board)).unwrap()
 }
 
 /// A shipped panel on the rig, each with some lines of YAML laid over it.
@@ -305,7 +305,8 @@ fn a_porch_that_the_driver_would_cut_short_moves_into_the_sync() {
 fn a_pll_that_also_makes_the_bit_clock_is_divided_by_multiples_of_seven() {
     let board =
         File::parse("board", "extends: imx8mp-evk\ntransmitter: { compatible: 'fsl,imx93-ldb' }");
-    let setup = Setup::new(File::load("V315B5-L08").unwrap(), Some(board.unwrap()), None).unwrap();
+    let setup =
+        Setup::new(File::shipped("V315B5-L08").unwrap(), Some(board.unwrap()), None).unwrap();
     let mode = solve(&setup, None).unwrap().mode;
     let pll = pll_setting(&setup, &mode).map_or(1039.5e6, Frequency::hz);
     let divider = pll / mode.clock().hz() / 7.0;

@@ -1,17 +1,15 @@
 //! Finds a file by name or path, follows `extends:`, and checks the result.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::ops::Deref;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fs, io};
 
-use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use serde::de::DeserializeOwned;
 
 use super::catalogue::{Kind, catalogue, catalogued, model_of, shipped};
 use super::diagnostic::{Diagnostic, Error, Findings, Place, Source};
+use super::files::{Files, NoFiles};
 use super::tree::{Node, Value};
 use super::yaml;
 use crate::text;
@@ -51,26 +49,37 @@ impl<T> Deref for File<T> {
 
 impl<T: Format> File<T> {
     /// Loads the shipped file called `name`, or else the file at that path.
-    pub fn load(name: &str) -> Result<Self, Error> {
-        Self::read(|chain| resolve(T::KIND, name, None, chain))
+    pub fn load(name: &str, files: &dyn Files) -> Result<Self, Error> {
+        Self::read(files, |chain| resolve(T::KIND, name, None, chain))
     }
 
-    /// Reads `text` as the file called `name`.
+    pub fn shipped(name: &str) -> Result<Self, Error> {
+        Self::load(name, &NoFiles)
+    }
+
+    /// Reads `text` as the file called `name`. It can extend only a shipped file.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let source = Source { name: name.to_owned(), text: text.to_owned() };
-        Self::read(|chain| extended(T::KIND, source, chain))
+        Self::read(&NoFiles, |chain| extended(T::KIND, source, chain))
     }
 
     /// Loads the file that this one names at `path`. A relative path starts beside the file that
     /// holds it.
-    pub fn follow<U: Format>(&self, path: &str) -> Option<Result<File<U>, Error>> {
+    pub fn follow<U: Format>(
+        &self,
+        path: &str,
+        files: &dyn Files,
+    ) -> Option<Result<File<U>, Error>> {
         let node = self.tree.get(path)?;
         let name = node.scalar()?;
-        Some(File::read(|chain| resolve(U::KIND, name, Some(&node.place), chain)))
+        Some(File::read(files, |chain| resolve(U::KIND, name, Some(&node.place), chain)))
     }
 
-    fn read(tree: impl FnOnce(&mut Chain) -> Result<Node, Error>) -> Result<Self, Error> {
-        let mut chain = Chain::default();
+    fn read(
+        files: &dyn Files,
+        tree: impl FnOnce(&mut Chain) -> Result<Node, Error>,
+    ) -> Result<Self, Error> {
+        let mut chain = Chain { files, visited: Vec::new(), warnings: Vec::new() };
         let mut tree = tree(&mut chain)?;
         if T::KIND == Kind::Board {
             super::transmitter::fill_in(&mut tree)?;
@@ -126,36 +135,37 @@ impl<T: Format> File<T> {
     }
 }
 
-/// The files that `extends:` has led through so far.
-#[derive(Default)]
-struct Chain {
-    files: Vec<PathBuf>,
+struct Chain<'a> {
+    files: &'a dyn Files,
+    /// The files that `extends:` has led through so far.
+    visited: Vec<PathBuf>,
     warnings: Vec<String>,
 }
 
 fn resolve(kind: Kind, name: &str, from: Option<&Place>, chain: &mut Chain) -> Result<Node, Error> {
+    let files = chain.files;
     let beside = from.and_then(|place| Path::new(&place.source.name).parent());
     let path = beside.unwrap_or(Path::new("")).join(name);
     let built_in = shipped(kind).iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
     // The catalogue grows with the kernel, and a new name must not hide someone's own file.
-    let built_in =
-        built_in.or_else(|| catalogued(name).filter(|_| kind == Kind::Panel && !path.is_file()));
+    let built_in = built_in
+        .or_else(|| catalogued(name).filter(|_| kind == Kind::Panel && !files.is_file(&path)));
     let (identity, source) = match built_in {
         Some((name, text)) => {
             (name.into(), Source { name: format!("{name}.yaml"), text: (*text).to_owned() })
         }
         None => {
-            let text = read(&path).map_err(|error| {
-                Error::unreadable(cannot_read(kind, &path, &error), from.cloned())
+            let text = read(&path, files).map_err(|error| {
+                Error::unreadable(cannot_read(kind, &path, &error, files), from.cloned())
             })?;
             let source = Source { name: path.display().to_string(), text };
-            (fs::canonicalize(&path).unwrap_or(path), source)
+            (files.identity(&path), source)
         }
     };
-    let repeated = chain.files.contains(&identity);
-    chain.files.push(identity);
-    if repeated || chain.files.len() > MAX_EXTENDS {
-        let files: Vec<_> = chain.files.iter().map(|path| path.display().to_string()).collect();
+    let repeated = chain.visited.contains(&identity);
+    chain.visited.push(identity);
+    if repeated || chain.visited.len() > MAX_EXTENDS {
+        let files: Vec<_> = chain.visited.iter().map(|path| path.display().to_string()).collect();
         let fault = if repeated { "forms a cycle" } else { "goes too deep" };
         let message = format!("`extends` {fault}: {}", files.join(" -> "));
         return Err(Error::invalid(message, from.cloned()));
@@ -226,12 +236,9 @@ fn check_version(kind: Kind, tree: &Node) -> Result<(), Error> {
     Err(Error::invalid(message, Some(tree.place_of("version").clone())))
 }
 
-fn read(path: &Path) -> io::Result<String> {
+fn read(path: &Path, files: &dyn Files) -> io::Result<String> {
     let mut bytes = Vec::new();
-    // A plain open would wait for ever on a FIFO that has no writer.
-    let file = fs::File::options().read(true).custom_flags(OFlag::O_NONBLOCK.bits()).open(path)?;
-    fcntl(&file, FcntlArg::F_SETFL(OFlag::empty()))?;
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    files.open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
         return Err(io::Error::other("it is too large; the limit is 1 MiB"));
     }
@@ -242,7 +249,7 @@ fn read(path: &Path) -> io::Result<String> {
     }
 }
 
-fn cannot_read(kind: Kind, path: &Path, error: &io::Error) -> String {
+fn cannot_read(kind: Kind, path: &Path, error: &io::Error, files: &dyn Files) -> String {
     let names: Vec<&str> = shipped(kind).iter().map(|(name, _)| *name).collect();
     let shown = path.display();
     if error.kind() != io::ErrorKind::NotFound || names.is_empty() {
@@ -258,7 +265,7 @@ fn cannot_read(kind: Kind, path: &Path, error: &io::Error) -> String {
     // A maker's name in front would outweigh the model, so it counts only if it was given.
     let known = compatibles.map(|it| if name.contains(',') { it } else { model_of(it) });
     let hint = beside
-        .find(|file| path.with_file_name(file).is_file())
+        .find(|file| files.is_file(&path.with_file_name(file)))
         .or_else(|| text::nearest(&name, names.iter().copied().chain(known)).map(str::to_owned))
         .map_or(String::new(), |near| format!("did you mean {near}? "));
     let more = match catalogue.len() {

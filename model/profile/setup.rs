@@ -1,9 +1,10 @@
 //! A panel, a board and a configuration that have been checked against each other.
 
 use super::backlight::{ConverterOwner, OVERLAY_BACKLIGHT};
+use super::files::NoFiles;
 use super::{
-    Backlight, Board, Config, DimmingSource, Error, File, Findings, Interval, Line, Panel, Power,
-    PwmChannel, VccOwner, Wire, table,
+    Backlight, Board, Config, DimmingSource, Error, File, Files, Findings, Interval, Line, Panel,
+    Power, PwmChannel, VccOwner, Wire, table,
 };
 use crate::units::{Frequency, Span};
 
@@ -42,16 +43,26 @@ impl Setup {
         panel: Option<&str>,
         board: Option<&str>,
         config: Option<&str>,
+        files: &dyn Files,
     ) -> Result<Self, Error> {
-        let config = config.map(File::<Config>::load).transpose()?;
-        let panel = panel.map(File::load).or_else(|| config.as_ref()?.follow("panel"));
+        let config = config.map(|name| File::<Config>::load(name, files)).transpose()?;
+        let panel = panel
+            .map(|name| File::load(name, files))
+            .or_else(|| config.as_ref()?.follow("panel", files));
         let panel = panel.ok_or_else(|| {
             let message = "no panel is named; set `panel` in the configuration, or name one on \
                            the command line (`panelctl list` shows those shipped)";
             Error::unreadable(message.to_owned(), None)
         })??;
-        let board = board.map(File::load).or_else(|| config.as_ref()?.follow("board"));
+        let board = board
+            .map(|name| File::load(name, files))
+            .or_else(|| config.as_ref()?.follow("board", files));
         Self::new(panel, board.transpose()?, config)
+    }
+
+    /// A shipped panel, on a shipped board or the ideal one.
+    pub fn shipped(panel: &str, board: Option<&str>) -> Result<Self, Error> {
+        Self::load(Some(panel), board, None, &NoFiles)
     }
 
     /// Every value that is not a datasheet's own, as its path and what there is to say of it.

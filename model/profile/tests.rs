@@ -1,7 +1,7 @@
 //! Files with one fault each, made from a sound one, and files as people save them.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use tempfile::TempDir;
 
@@ -60,6 +60,22 @@ fn points_at(text: &str, line: usize, value: &str, words: &[&str]) {
     let place = faults[0].place.as_ref().unwrap();
     assert_eq!(&place.source.text[place.bytes.clone()], value, "{}", faults[0]);
     says(panel(text), &[&[format!("test.yaml:{line}:").as_str()], words].concat());
+}
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn io::Read>> {
+        Ok(Box::new(fs::File::open(path)?))
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        path.is_file()
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        fs::canonicalize(path).unwrap()
+    }
 }
 
 struct Folder(TempDir);
@@ -156,9 +172,12 @@ fn a_board_that_cannot_drive_the_panel_is_refused_at_its_own_line() {
 fn a_file_over_a_mebibyte_is_refused() {
     let folder = Folder::new();
     let padded = |size: usize| format!("{PANEL}#{}", "x".repeat(size - PANEL.len() - 1));
-    File::<Panel>::load(&folder.write("fits.yaml", padded(1 << 20))).unwrap();
-    says(File::<Panel>::load(&folder.write("large.yaml", padded((1 << 20) + 1))), &["1 MiB"]);
-    says(File::<Panel>::load("/dev/zero"), &["1 MiB"]);
+    File::<Panel>::load(&folder.write("fits.yaml", padded(1 << 20)), &Disk).unwrap();
+    says(
+        File::<Panel>::load(&folder.write("large.yaml", padded((1 << 20) + 1)), &Disk),
+        &["1 MiB"],
+    );
+    says(File::<Panel>::load("/dev/zero", &Disk), &["1 MiB"]);
 }
 
 #[test]
@@ -193,20 +212,15 @@ fn aliases_and_merge_keys_in_moderation_work() {
 }
 
 #[test]
-fn what_is_not_a_text_file_is_named_and_never_waited_for() {
+fn what_is_not_a_text_file_is_named() {
     let folder = Folder::new();
-    let fifo = folder.0.path().join("fifo");
-    nix::unistd::mkfifo(&fifo, nix::sys::stat::Mode::S_IRWXU).unwrap();
-    let load = |path: &Path| File::<Panel>::load(path.to_str().unwrap());
-    says(load(&fifo), &["fifo is not a panel profile"]);
-    says(load(folder.0.path()), &["directory"]);
-    says(File::<Panel>::load(&folder.write("empty.yaml", "")), &["holds no `key: value`"]);
-    says(File::<Panel>::load(&folder.write("a.bin", [0xff, 0, 0, 0xd0, 0])), &["binary"]);
+    says(File::<Panel>::load(&folder.write("empty.yaml", ""), &Disk), &["holds no `key: value`"]);
+    says(File::<Panel>::load(&folder.write("a.bin", [0xff, 0, 0, 0xd0, 0]), &Disk), &["binary"]);
     says(panel(&format!("```yaml\n{PANEL}```\n")), &["Markdown"]);
     says(panel(&format!("{PANEL}---\n{PANEL}")), &["second YAML document"]);
-    says(File::<Panel>::load("V315H3-L2"), &["did you mean V315H3-L02"]);
+    says(File::<Panel>::load("V315H3-L2", &Disk), &["did you mean V315H3-L02"]);
     says(
-        File::<Panel>::load(folder.write("mine.yml", "").trim_end_matches(".yml")),
+        File::<Panel>::load(folder.write("mine.yml", "").trim_end_matches(".yml"), &Disk),
         &["mine.yml?"],
     );
 }
@@ -215,7 +229,7 @@ fn what_is_not_a_text_file_is_named_and_never_waited_for() {
 fn extends_merges_maps_replaces_lists_and_removes_nulls() {
     let text = "extends: v315h3-l02\nbacklight: null\n\
                 timing: { clock: { max: 78 MHz }, rates: [{ typ: 60 Hz }] }\n";
-    let (base, child) = (File::<Panel>::load("V315H3-L02").unwrap(), panel(text).unwrap());
+    let (base, child) = (File::<Panel>::load("V315H3-L02", &Disk).unwrap(), panel(text).unwrap());
     assert_eq!(child.timing.clock.max, Some(Frequency::from_hz(78e6)));
     assert_eq!(child.timing.clock.min, base.timing.clock.min);
     assert_eq!((child.timing.rates.len(), &child.backlight), (1, &None));
@@ -233,13 +247,13 @@ fn a_relative_path_starts_beside_the_file_that_holds_it() {
     folder.write("panels/mine.yaml", "extends: base/test.yml\nmodel: MINE\n");
     folder.write("etc/common/base.yaml", "version: 1\npanel: ../../panels/mine.yaml\n");
     let config = folder.write("etc/paneld.yaml", "extends: common/base.yaml\nboard: RIG\n");
-    let setup = Setup::load(None, None, Some(&config)).unwrap();
+    let setup = Setup::load(None, None, Some(&config), &Disk).unwrap();
     assert_eq!((&*setup.panel.model, &*setup.board.name), ("MINE", "rig"));
 
     folder.write("panels/base/test.yml", edited("min: 500 ms", "min: 500"));
-    says(Setup::load(None, None, Some(&config)), &["base/test.yml:19:"]);
+    says(Setup::load(None, None, Some(&config), &Disk), &["base/test.yml:19:"]);
     folder.write("panels/mine.yaml", "\nextends: gone.yaml\n");
-    says(Setup::load(None, None, Some(&config)), &["mine.yaml:2:", "gone.yaml"]);
+    says(Setup::load(None, None, Some(&config), &Disk), &["mine.yaml:2:", "gone.yaml"]);
 }
 
 #[test]
@@ -247,11 +261,11 @@ fn extends_cycles_and_endless_chains_are_refused() {
     let folder = Folder::new();
     folder.write("sub/b.yaml", "extends: ../a.yaml\n");
     let first = folder.write("a.yaml", "extends: sub/b.yaml\n");
-    says(File::<Board>::load(&first), &["cycle", "a.yaml -> ", "b.yaml:1:"]);
-    says(File::<Config>::load(&folder.write("me.yaml", "extends: ./me.yaml\n")), &["cycle"]);
+    says(File::<Board>::load(&first, &Disk), &["cycle", "a.yaml -> ", "b.yaml:1:"]);
+    says(File::<Config>::load(&folder.write("me.yaml", "extends: ./me.yaml\n"), &Disk), &["cycle"]);
     let link = |n: usize| folder.write(&format!("{n}.yaml"), format!("extends: {}.yaml\n", n + 1));
     let chain: Vec<_> = (0..40).map(link).collect();
-    says(File::<Panel>::load(&chain[0]), &["too deep"]);
+    says(File::<Panel>::load(&chain[0], &Disk), &["too deep"]);
 }
 
 #[test]
@@ -274,7 +288,7 @@ fn a_file_means_the_same_however_it_was_saved_or_typed() {
     ];
     let (folder, clean) = (Folder::new(), panel(PANEL).unwrap());
     for bytes in typed.map(String::into_bytes).into_iter().chain(saved) {
-        let read = File::<Panel>::load(&folder.write("variant.YML", &bytes));
+        let read = File::<Panel>::load(&folder.write("variant.YML", &bytes), &Disk);
         assert_eq!(*read.unwrap_or_else(|error| panic!("{error}")), *clean);
     }
 }

@@ -10,7 +10,7 @@ const TIGHT: &str = "0 +vcc, 10 +sellvds, 10 +lvds, 80 +vbl, 210 +pwm, 510 +blon
     1610 +vcc, 1620 +lvds";
 
 fn rules(panel: &str) -> Rules {
-    Rules::new(&Setup::load(Some(panel), Some("rig-gpio"), None).unwrap())
+    Rules::new(&Setup::shipped(panel, Some("rig-gpio")).unwrap())
 }
 
 fn edges(timeline: &str) -> Vec<Edge> {

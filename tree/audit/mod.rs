@@ -120,7 +120,7 @@ mod tests {
 
     #[test]
     fn a_damaged_tree_is_judged_or_refused_and_never_panics() {
-        let setup = Setup::load(Some("V315H3-L02"), Some("rig"), None).unwrap();
+        let setup = Setup::shipped("V315H3-L02", Some("rig")).unwrap();
         let subject = Subject { setup, basis: Basis::Named, real_board: true };
         let sample = include_bytes!("../../tests/fixtures/trees/mainline.dtb");
         crate::mutate::survives(&[sample], 1000, |blob| -> Result<_, Box<dyn std::error::Error>> {

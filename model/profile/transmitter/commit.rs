@@ -49,7 +49,7 @@ mod tests {
 
     fn setup(panel: &str, board: &str) -> Setup {
         let board = File::parse("board", board).unwrap();
-        Setup::new(File::load(panel).unwrap(), Some(board), None).unwrap()
+        Setup::new(File::shipped(panel).unwrap(), Some(board), None).unwrap()
     }
 
     #[test]
@@ -58,7 +58,7 @@ mod tests {
         assert_eq!(evk.commit_time(), Span::from_ms(41));
         let bridge = "extends: imx8mp-evk\ntransmitter: { compatible: 'ti,sn65dsi84' }";
         assert_eq!(setup("V315H3-L02", bridge).commit_time(), Span::from_ms(70));
-        let ideal = Setup::load(Some("V315H3-L02"), None, None).unwrap();
+        let ideal = Setup::shipped("V315H3-L02", None).unwrap();
         assert_eq!(ideal.commit_time(), Span::from_ms(1));
     }
 }

@@ -1,4 +1,5 @@
 use crate::mutate::survives;
+use crate::profile::tests::Disk;
 use crate::profile::{Board, Config, Curve, File, Kind, Panel, Setup, Start, catalogue, shipped};
 use crate::text::decode;
 use crate::units::Span;
@@ -61,7 +62,9 @@ fn files_with_different_decimal_marks_read_back_once_merged() {
     let base = folder.path().join("base.yaml");
     std::fs::write(&base, "extends: V315H3-L02\npower: { vcc_rise: { min: 0,5 ms } }").unwrap();
     let text = format!("extends: {}\npower: {{ vbl_rise: {{ min: 1.125 ms }} }}", base.display());
-    let merged = File::<Panel>::parse("test.yaml", &text).unwrap();
+    let own = folder.path().join("own.yaml");
+    std::fs::write(&own, text).unwrap();
+    let merged = File::<Panel>::load(own.to_str().unwrap(), &Disk).unwrap();
     assert_eq!(*File::<Panel>::parse("stored", &merged.to_json().to_string()).unwrap(), *merged);
 }
 
@@ -93,7 +96,7 @@ fn damaged_files_are_read_or_refused() {
 #[test]
 fn a_released_configuration_opens_whole() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/v1/config/paneld.yaml");
-    let setup = Setup::load(None, None, Some(path)).unwrap();
+    let setup = Setup::load(None, None, Some(path), &Disk).unwrap();
     let Config { brightness, faults, stereo, temperature, tcon, .. } = &*setup.config;
     assert_eq!((setup.config.start, setup.config.handover), (Start::Off, Some(false)));
     assert_eq!((brightness.default.0, brightness.curve), (70.0, Curve::Linear));
