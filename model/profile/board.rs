@@ -133,6 +133,7 @@ impl Format for Board {
             overlay.check(findings);
         }
         self.lines.check(findings);
+        self.check_enable_line(findings);
         if self.lines.get(Line::Vcc).is_none() {
             let message = "`vcc` is missing; name the line that switches it, or `{ tied: high }`";
             findings.add("lines", message);
@@ -150,6 +151,29 @@ impl Format for Board {
                 let message = format!("{key} is the panel's own; it belongs in the panel profile");
                 findings.add(format!("power.{key}"), message);
             }
+        }
+    }
+}
+
+impl Board {
+    /// The line under `lines` that is the same GPIO as `overlay.enable`.
+    pub(super) fn line_on_enable(&self) -> Option<Line> {
+        let enable = self.overlay.as_ref()?.enable.as_ref()?;
+        let mut lines = self.lines.iter().map(|(line, _)| line);
+        lines.find(|&line| self.lines.gpio(line).is_some_and(|wire| wire.same_line(enable)))
+    }
+
+    /// Only a signal that some panels lack can share it, since then each panel uses one of the two.
+    fn check_enable_line(&self, findings: &mut Findings) {
+        let Some(line) = self.line_on_enable() else { return };
+        let optional = self.lines.get(line).is_some_and(|wire| wire.optional);
+        if !(optional && matches!(line, Line::Declared(_))) {
+            let message = format!(
+                "`overlay.enable` is on the line of {line} (`lines.{}`), and only one driver can \
+                 have a line; remove one of the two",
+                line.key()
+            );
+            findings.add("overlay.enable", message);
         }
     }
 }

@@ -14,6 +14,8 @@ use super::tree::{Node, Value};
 use super::yaml;
 use crate::text;
 
+/// What `panelctl board` writes for a value that only the user knows.
+pub const BLANK: &str = "FILL_IN";
 /// The version of all three formats.
 const VERSION: &str = "1";
 const MAX_BYTES: u64 = 1 << 20;
@@ -82,6 +84,7 @@ impl<T: Format> File<T> {
         let mut chain = Chain { files, visited: Vec::new(), warnings: Vec::new() };
         let mut tree = tree(&mut chain)?;
         if T::KIND == Kind::Board {
+            refuse_blanks(&tree)?;
             super::transmitter::fill_in(&mut tree)?;
         }
         let mut file =
@@ -190,12 +193,31 @@ fn extended(kind: Kind, source: Source, chain: &mut Chain) -> Result<Node, Error
         })?;
         let mut base = resolve(kind, name, Some(&parent.place), chain)?;
         forget_moved_lines(&tree, &mut base);
+        forget_answered_guesses(&tree, &mut base);
         tree.lay_over(base.clone());
         // Removing a value removes its mark too.
         let merged = tree.clone();
         tree.retain("assumed", |mark| merged.has(&mark.key) || !base.has(&mark.key));
     }
     Ok(tree)
+}
+
+/// A value that the file states is the user's own, and no longer a guess.
+fn forget_answered_guesses(tree: &Node, base: &mut Node) {
+    let old = base.clone();
+    let answered =
+        |path: &str| tree.get(path).zip(old.get(path)).is_some_and(|(new, old)| new.restates(old));
+    base.retain("assumed", |mark| !answered(&mark.key));
+}
+
+/// Most keys would take the word as a name, and it would be missed until the daemon starts.
+fn refuse_blanks(tree: &Node) -> Result<(), Error> {
+    let blank = |(path, place): (String, &Place)| Diagnostic {
+        message: format!("{path} is still {BLANK}; give its value, or remove what is not wired"),
+        place: Some(place.clone()),
+    };
+    let blanks: Vec<_> = tree.find(BLANK).into_iter().take(MAX_FINDINGS).map(blank).collect();
+    if blanks.is_empty() { Ok(()) } else { Err(Error::Invalid(blanks)) }
 }
 
 /// A line is named in one of three ways, and an inherited way must not outrank the file's own.

@@ -166,7 +166,7 @@ impl Lines {
 }
 
 impl Wire {
-    fn same_line(&self, other: &Self) -> bool {
+    pub(super) fn same_line(&self, other: &Self) -> bool {
         let by_number = self.offset.is_some() && self.offset == other.offset;
         let by_name = self.name.is_some() && self.name == other.name;
         let same_chip = self.chip == other.chip;

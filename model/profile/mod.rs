@@ -39,7 +39,7 @@ pub use catalogue::{Kind, catalogue, catalogued, shipped};
 pub use config::*;
 pub use connector::*;
 pub use diagnostic::{Error, Findings};
-pub use document::{File, Format};
+pub use document::{BLANK, File, Format};
 pub use files::Files;
 pub use label::*;
 pub use level::Level;

@@ -148,6 +148,12 @@ impl Setup {
         Some(Wire { inverted: wire.inverted != self.is_active_low(line), ..wire.clone() })
     }
 
+    /// `overlay.enable`, unless the panel declares a signal of its own for that line.
+    pub fn enable_line(&self) -> Option<&Wire> {
+        let declared = self.board.line_on_enable().is_some_and(|line| self.wired(line));
+        if declared { None } else { self.board.overlay.as_ref()?.enable.as_ref() }
+    }
+
     /// Whether the daemon requests this line, as it does every wired one that is not the kernel's.
     pub fn owns(&self, line: Line) -> bool {
         let kernels = match line {

@@ -307,3 +307,46 @@ fn an_error_cannot_steer_the_terminal() {
         assert!(!panel(&text).unwrap_err().to_string().contains('\u{1b}'));
     }
 }
+
+#[test]
+fn a_figure_that_the_user_states_is_no_longer_assumed() {
+    let assumed = |lines: &str| {
+        let own = panel(&format!("extends: HSD100PXN1\n{lines}")).unwrap();
+        let marks = Setup::new(own, None, None).unwrap().assumed_in_use();
+        ["power.vcc_off", "lvds.links", "backlight"]
+            .map(|path| marks.iter().any(|mark| mark == path))
+    };
+    assert_eq!(assumed("power: { vcc_off: { min: 1200 ms, symbol: T7 } }"), [false, true, true]);
+    assert_eq!(assumed("lvds: { links: 1 }"), [true, false, true]);
+    let whole = "backlight: { kind: led, pwm: { typ: 1 kHz }, lowest_duty: 5 % }";
+    assert_eq!(assumed(whole), [true, true, false]);
+    for still_a_guess in [
+        "power: { vcc_off: { typ: 2 s } }",
+        "power: { vcc_off: { min: 2 s, assumed: true } }",
+        "backlight: { lowest_duty: 5 % }",
+        "lvds: { links: 1 }\nassumed: { lvds.links: uncounted }",
+    ] {
+        assert_eq!(assumed(still_a_guess), [true; 3], "{still_a_guess}");
+    }
+}
+
+#[test]
+fn every_blank_of_a_board_file_is_named() {
+    let blanks = "lines: { blon: { chip: FILL_IN, offset: FILL_IN } }\npwm: { chip: FILL_IN }";
+    let board = File::<Board>::parse("board", &format!("extends: rig\n{blanks}"));
+    says(board, &["lines.blon.chip is still FILL_IN", "lines.blon.offset is", "pwm.chip is"]);
+}
+
+#[test]
+fn the_overlays_enable_line_is_shared_only_with_a_signal_that_some_panels_lack() {
+    let board = |line: &str| {
+        let enable = "overlay: { enable: { name: EN } }";
+        File::<Board>::parse("board", &format!("extends: rig\nlines: {{ {line} }}\n{enable}"))
+    };
+    says(board("blon: { name: EN }"), &["`overlay.enable` is on the line of BLON"]);
+    for (signals, overlays) in [("", true), ("signals: { enable: { kind: pin } }", false)] {
+        let own = panel(&format!("extends: V315H3-L02\n{signals}")).unwrap();
+        let board = board("enable: { name: EN, optional: true }").unwrap();
+        assert_eq!(Setup::new(own, Some(board), None).unwrap().enable_line().is_some(), overlays);
+    }
+}

@@ -2,9 +2,10 @@
 
 use super::outputs::{self, NoOutput, Socket};
 use super::wiring::{self, Disabled, Wiring};
-use super::yaml::{BLANK, Yaml, scalar, wire};
+use super::yaml::{Yaml, scalar, wire};
 use crate::devicetree::{Node, Specifier, Tree};
 use crate::overlay::is_from_our_overlay;
+use paneld_model::profile::BLANK;
 use paneld_model::units::Frequency;
 
 pub struct BoardFile {

@@ -2,8 +2,9 @@
 
 use super::spare;
 use super::wiring::{Vcc, Wiring};
-use super::yaml::{BLANK, Yaml, scalar, wire};
+use super::yaml::{Yaml, scalar, wire};
 use crate::devicetree::{Backlight, Gpio, Node, Tree};
+use paneld_model::profile::BLANK;
 use paneld_model::units::{Frequency, Span};
 
 impl Yaml {

@@ -3,8 +3,6 @@
 use crate::devicetree::Gpio;
 use paneld_model::text::one_line;
 
-/// Stands for a value that only the user knows. No key takes it, so `check` points at each.
-pub const BLANK: &str = "FILL_IN";
 const COMMENT_WIDTH: usize = 98;
 
 #[derive(Default)]

@@ -8,7 +8,7 @@ use paneld_model::profile::{Device, GpioController, Overlay, Pinmux, Setup, Wire
 
 pub fn from_tree(setup: &Setup, board: &Overlay, tree: &Tree) -> Overlay {
     let (mut full, pins) = (board.clone(), PinController::find(tree));
-    let found = wires(setup, board);
+    let found = wires(setup);
     let found = found.iter().filter_map(|(_, wire)| {
         let (node, offset) = locate(tree, board, wire)?;
         let listed = board.locate(wire).map(|(listed, _)| listed.clone());
@@ -47,7 +47,7 @@ pub fn from_tree(setup: &Setup, board: &Overlay, tree: &Tree) -> Overlay {
 /// With no tree, a stand-in for each controller, so that all else can still be checked.
 pub fn with_stand_ins(setup: &Setup, board: &Overlay) -> Overlay {
     let mut full = board.clone();
-    let unknown = wires(setup, board).into_iter().filter(|(_, wire)| board.locate(wire).is_none());
+    let unknown = wires(setup).into_iter().filter(|(_, wire)| board.locate(wire).is_none());
     full.gpio.extend(unknown.map(|(_, wire)| entry_for(&wire, 0)));
     full.pwm.get_or_insert_default().label.get_or_insert("pwm".to_owned());
     full

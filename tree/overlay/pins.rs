@@ -158,8 +158,7 @@ impl<'a> Pins<'a> {
             })
         };
         if let Some(pinmux) = &board.pinmux {
-            for (name, wire) in wires(setup, board).into_iter().filter(|(name, _)| !is_muxed(name))
-            {
+            for (name, wire) in wires(setup).into_iter().filter(|(name, _)| !is_muxed(name)) {
                 let read = name == Line::Status.to_string();
                 let pin = Pin { read, ..Pin::on(setup, board, name, Some(&wire))? };
                 if !pin.controller.expander {
@@ -169,7 +168,7 @@ impl<'a> Pins<'a> {
             }
         }
         let enable = |wire| Pin::on(setup, board, "`overlay.enable`".to_owned(), Some(wire));
-        let enable = board.enable.as_ref().map(enable).transpose()?.map(|pin| pin.reference());
+        let enable = setup.enable_line().map(enable).transpose()?.map(|pin| pin.reference());
         let kernels_sellvds = setup.wired(Line::Sellvds) && !setup.owns(Line::Sellvds);
         if enable.is_some() && kernels_sellvds && link.sellvds == Some(Level::High) {
             let message = "the panel's driver has one enable line, and both SELLVDS and \

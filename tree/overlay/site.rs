@@ -65,9 +65,11 @@ pub fn locate<'a>(tree: &'a Tree, board: &Overlay, wire: &Wire) -> Option<(Node<
 }
 
 /// Each GPIO line in use, by what it is for.
-pub fn wires(setup: &Setup, board: &Overlay) -> Vec<(String, Wire)> {
+pub fn wires(setup: &Setup) -> Vec<(String, Wire)> {
     let wires = setup.lines().filter_map(|line| Some((line.to_string(), setup.wire(line)?)));
-    wires.chain(board.enable.clone().map(|wire| ("the enable line".to_owned(), wire))).collect()
+    wires
+        .chain(setup.enable_line().cloned().map(|wire| ("the enable line".to_owned(), wire)))
+        .collect()
 }
 
 impl<'a> Site<'a> {
@@ -85,7 +87,7 @@ impl<'a> Site<'a> {
             claims: tree.claims(),
             transmitter,
             outputs: outputs.unwrap_or_default(),
-            lines: wires(setup, board).into_iter().filter_map(line).collect(),
+            lines: wires(setup).into_iter().filter_map(line).collect(),
             pwm,
             old_panels: Vec::new(),
             replaced: Vec::new(),

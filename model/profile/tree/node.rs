@@ -112,16 +112,20 @@ impl Node {
         }
     }
 
-    /// Each map within this node that says `assumed: true`, as its path and its figures.
-    pub fn marked(&self) -> Vec<(String, String)> {
-        let children: Vec<(String, &Node)> = match &self.value {
+    /// A map's values by key, or a list's by index.
+    fn children(&self) -> Vec<(String, &Node)> {
+        match &self.value {
             Value::List(items) => {
                 items.iter().enumerate().map(|(n, i)| (n.to_string(), i)).collect()
             }
             _ => self.entries().iter().map(|entry| (entry.key.clone(), &entry.node)).collect(),
-        };
+        }
+    }
+
+    /// Each map within this node that says `assumed: true`, as its path and its figures.
+    pub fn marked(&self) -> Vec<(String, String)> {
         let mut found = Vec::new();
-        for (key, node) in children {
+        for (key, node) in self.children() {
             let key = String::from_utf8_lossy(&folded(&key)).into_owned();
             if node.get("assumed").is_some_and(|mark| mark.flag() == Some(true)) {
                 let figure = |column| Some(format!("{column} {}", node.get(column)?.scalar()?));
@@ -150,12 +154,41 @@ impl Node {
         }
     }
 
+    /// Whether it leaves none of the values of `base` to be inherited.
+    pub fn restates(&self, base: &Node) -> bool {
+        let is_remark = |key| ["assumed", "symbol"].iter().any(|word| same_word(key, word));
+        let restated =
+            |old: &Entry| self.entry(&old.key).is_some_and(|new| new.node.restates(&old.node));
+        match self.value {
+            Value::Empty => false,
+            Value::Map(_) => base.entries().iter().filter(|old| !is_remark(&old.key)).all(restated),
+            _ => true,
+        }
+    }
+
+    /// The path and the place of each value that is `word`.
+    pub fn find(&self, word: &str) -> Vec<(String, &Place)> {
+        let mut found = Vec::new();
+        for (key, node) in self.children() {
+            if node.scalar() == Some(word) {
+                found.push((key.clone(), &node.place));
+            }
+            let inner = node.find(word).into_iter();
+            found.extend(inner.map(|(path, place)| (format!("{key}.{path}"), place)));
+        }
+        found
+    }
+
     /// Lays this node over `base`: maps merge key by key, a null removes its key, an empty key
     /// inherits, and anything else replaces.
-    pub fn lay_over(&mut self, base: Node) {
+    pub fn lay_over(&mut self, mut base: Node) {
         if let Value::Empty = self.value {
             *self = base;
             return;
+        }
+        let is_guess = base.get("assumed").is_some_and(|mark| mark.scalar().is_some());
+        if is_guess && self.restates(&base) {
+            base.remove("assumed");
         }
         let (Value::Map(entries), Value::Map(inherited)) = (&mut self.value, base.value) else {
             return;
