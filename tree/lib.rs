@@ -5,7 +5,9 @@
 
 pub mod audit;
 pub mod board;
+pub mod circuit;
 pub mod devicetree;
+pub mod kernel;
 pub mod overlay;
 pub mod stock;
 

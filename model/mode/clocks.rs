@@ -79,7 +79,17 @@ pub fn outward(hz: f64, step: f64) -> impl Iterator<Item = f64> {
 
 /// The rate that the overlay must give the board's PLL for `mode`, if any.
 pub fn pll_setting(setup: &Setup, mode: &Mode) -> Option<Frequency> {
-    let (pll, hz) = (setup.board.transmitter.pll.as_ref()?, mode.clock().hz());
+    pll_rate(setup.board.transmitter.pll.as_ref()?, mode.clock())
+}
+
+/// The pixel clock nearest to `clock` that a `divider` makes while its PLL runs at `rate`.
+pub fn nearest_clock(pll: &Pll, rate: Frequency, clock: Frequency) -> Option<Frequency> {
+    Reach::Only(divided(pll, &[rate])).nearest(clock.hz()).map(Frequency::from_hz)
+}
+
+/// The rate that `pll` needs for a pixel clock. `None` if its default is best, or none will do.
+pub fn pll_rate(pll: &Pll, clock: Frequency) -> Option<Frequency> {
+    let hz = clock.hz();
     match pll.kind {
         PllKind::Rcar => None,
         PllKind::Imx8m => imx8m_setting(hz as u64).map(|rate| Frequency::from_hz(rate as f64)),

@@ -9,6 +9,11 @@ use crate::units::Frequency;
 const COMMON_RATES: [f64; 12] =
     [24.0, 25.0, 30.0, 48.0, 50.0, 60.0, 70.0, 75.0, 85.0, 100.0, 120.0, 144.0];
 
+/// The 2D mode that a profile states outright.
+pub fn exact_mode(panel: &Panel) -> Option<Mode> {
+    mode(panel, &panel.timing)
+}
+
 pub fn mode(panel: &Panel, table: &Timing) -> Option<Mode> {
     let exact = table.exact?;
     let scale = table.scale(panel.lvds.links);

@@ -13,6 +13,7 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-pub use clocks::pll_setting;
+pub use clocks::{nearest_clock, pll_rate, pll_setting};
+pub use exact::exact_mode;
 pub use link::{Link, Mode, Unsolvable};
 pub use solve::{breaches, solve, solve_for_overlay, solve_stereo};

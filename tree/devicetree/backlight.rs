@@ -58,6 +58,14 @@ impl<'a> Backlight<'a> {
         }
     }
 
+    /// The line that switches the lamp.
+    pub fn enable(&self) -> Option<Gpio<'a>> {
+        match *self {
+            Self::Pwm(PwmBacklight { enable, .. }) | Self::Gpio { enable, .. } => enable,
+            Self::Other(_) => None,
+        }
+    }
+
     pub fn node(&self) -> Node<'a> {
         match *self {
             Self::Pwm(PwmBacklight { node, .. }) | Self::Gpio { node, .. } | Self::Other(node) => {

@@ -32,6 +32,10 @@ impl<'a> PanelNode<'a> {
         tree.nodes().filter(|&node| is_panel(node)).map(|node| Self { node })
     }
 
+    pub fn is_shaped(node: Node) -> bool {
+        is_panel(node)
+    }
+
     /// Its own node says so, or its transmitter's name does.
     pub fn is_lvds(self) -> bool {
         self.node.has("data-mapping") || names_lvds(self.node) || self.transmitter().any(names_lvds)

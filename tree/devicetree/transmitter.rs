@@ -57,8 +57,14 @@ fn as_panel(node: Node) -> Option<PanelNode> {
     (!passes_on && !is_socket).then_some(PanelNode { node })
 }
 
-fn below<'a>(node: Node<'a>, path: &str) -> Option<Node<'a>> {
-    path.split('/').try_fold(node, |node, name| node.children().find(|c| c.full_name() == name))
+/// The port or channel that a description calls `path`. Linux goes by `reg`, whatever the name.
+fn numbered<'a>(nodes: impl Iterator<Item = Node<'a>>, path: &str) -> Option<Node<'a>> {
+    let name = path.rsplit('/').next()?;
+    let number = name.split_once('@').and_then(|(_, number)| number.parse().ok());
+    let is_numbered = |node: &Node| number.is_some() && node.cell("reg") == number;
+    nodes
+        .filter(|node| is_numbered(node) || node.full_name() == name)
+        .min_by_key(|node| !is_numbered(node))
 }
 
 impl<'a> TransmitterNode<'a> {
@@ -69,9 +75,10 @@ impl<'a> TransmitterNode<'a> {
                 Some(companion) => self.node.follow(&companion.property)?,
                 None => self.node,
             };
-            let channel = described.channel.as_ref().map(|name| below(holder, name));
-            let port =
-                channel.unwrap_or(Some(holder)).and_then(|node| below(node, &described.port));
+            let channel = described.channel.as_ref().map(|name| numbered(holder.children(), name));
+            let port = channel
+                .unwrap_or(Some(holder))
+                .and_then(|node| numbered(node.ports(), &described.port));
             // A second endpoint of the same port leads to another interface, such as DSI.
             let is_first = |node: &Node| node.name() == "endpoint" && node.cell("reg") <= Some(0);
             let endpoint = port.and_then(|port| port.children().find(is_first));
@@ -91,7 +98,7 @@ impl<'a> TransmitterNode<'a> {
     pub fn still_disabled(self, output: OutputNode<'a>) -> Vec<Node<'a>> {
         let (mut needed, mut inputs) = (vec![self.node], self.inputs(output));
         for _ in 0..LONGEST_PIPELINE {
-            let disabled = |(near, far): &&(Node, Node)| (is_off(*near), !far.enabled());
+            let disabled = |(near, far): &&(Node, Node)| (near.is_off(), !far.enabled());
             let Some(&(near, far)) = inputs.iter().min_by_key(disabled) else { break };
             needed.extend([near, far, far.device()]);
             let own_port = far.parent();
@@ -108,7 +115,7 @@ impl<'a> TransmitterNode<'a> {
         }
         needed.extend(matching(self.node.tree(), &self.described.also_enable));
         let mut off: Vec<Node> = Vec::new();
-        for node in needed.into_iter().flat_map(Node::lineage).filter(|&node| is_off(node)) {
+        for node in needed.into_iter().flat_map(Node::lineage).filter(|&node| node.is_off()) {
             if node != self.node && Some(node) != output.channel && !off.contains(&node) {
                 off.push(node);
             }
@@ -138,10 +145,6 @@ impl<'a> TransmitterNode<'a> {
         }
         sharers
     }
-}
-
-fn is_off(node: Node) -> bool {
-    !matches!(node.string("status"), None | Some("okay" | "ok"))
 }
 
 fn links<'a>(ports: impl Iterator<Item = Node<'a>>) -> Vec<(Node<'a>, Node<'a>)> {

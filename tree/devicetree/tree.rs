@@ -201,7 +201,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn cell(self, name: &str) -> Option<u32> {
-        self.cells(name).first().copied()
+        self.property(name)?.first_chunk().map(|&cell| u32::from_be_bytes(cell))
     }
 
     /// The node whose phandle is in this property.
@@ -227,6 +227,16 @@ impl<'a> Node<'a> {
 
     /// Neither it nor any node above it is disabled.
     pub fn enabled(self) -> bool {
-        self.lineage().all(|node| matches!(node.string("status"), None | Some("okay" | "ok")))
+        !self.lineage().any(Self::is_off)
+    }
+
+    /// Its own `status` is anything but the two words that Linux takes.
+    pub fn is_off(self) -> bool {
+        self.has("status") && !matches!(self.string("status"), Some("okay" | "ok"))
+    }
+
+    /// It is an endpoint whose `remote-endpoint` is `other`.
+    pub fn points_at(self, other: Self) -> bool {
+        self.follow("remote-endpoint") == Some(other)
     }
 }

@@ -1,0 +1,151 @@
+//! The mode, the bit mapping and the link count that the drivers will send.
+
+use paneld_model::mode::{self, Mode};
+use paneld_model::profile::{Mapping, Pixels};
+
+use super::{Circuit, Driver, Family};
+use crate::devicetree::{Node, PanelNode, Timing};
+use crate::kernel::Vendor;
+
+/// The words that `data-mapping` takes.
+pub const MAPPINGS: [&str; 3] = ["jeida-18", "jeida-24", "vesa-24"];
+/// The marks on the two ports of a dual-link panel.
+pub const ODD: &str = "dual-lvds-odd-pixels";
+pub const EVEN: &str = "dual-lvds-even-pixels";
+
+impl<'a> Circuit<'a> {
+    /// The node in which the panel's driver looks for a timing.
+    pub fn timing_node(&self) -> Option<Node<'a>> {
+        let native = || {
+            let list = self.panel.child("display-timings")?;
+            list.follow("native-mode").or_else(|| list.children().next())
+        };
+        let own = self.panel.child("panel-timing");
+        match self.driver {
+            Driver::Lvds | Driver::Simple | Driver::Dpi => own,
+            Driver::Channel => native(),
+            Driver::Vendor | Driver::Unknown => native().or(own),
+        }
+    }
+
+    /// The tree's own timing, if that is complete.
+    pub fn stated_mode(&self) -> Option<Mode> {
+        let Timing { clock_hz, horizontal, vertical } = Timing::new(self.timing_node()?)?;
+        let pixels = Pixels { width: horizontal.active, height: vertical.active };
+        Some(Mode::new(pixels, clock_hz / 1000, horizontal.blank, vertical.blank))
+    }
+
+    /// The mode in `panel-simple`'s table.
+    pub fn built_in_mode(&self) -> Option<Mode> {
+        mode::exact_mode(self.entry.as_ref().filter(|_| self.driver == Driver::Simple)?)
+    }
+
+    /// What the panel's driver asks for. `panel-simple` takes the tree's timing only within the
+    /// ranges of its table.
+    pub fn mode(&self) -> Option<Mode> {
+        let stated = self.stated_mode();
+        let Some((entry, built_in)) = self.entry.as_ref().zip(self.built_in_mode()) else {
+            return stated;
+        };
+        let has_ranges = entry.timing.htotal.max.is_some() || entry.timing.clock.max.is_some();
+        let in_range = |mode: &Mode| has_ranges && mode::breaches(entry, mode, false).is_empty();
+        stated.filter(in_range).or(Some(built_in))
+    }
+
+    /// The bit mapping that is sent, in Linux's spelling, and the node that decides it.
+    pub fn mapping(&self) -> Option<(&'a str, Node<'a>)> {
+        let mainline = self.linux.vendor == Vendor::Mainline;
+        match (self.family(), self.channel_mapping()) {
+            (Some(Family::ImxLdb) | None, Some(overruled)) => Some(overruled),
+            (_, Some(overruled)) if !mainline => Some(overruled),
+            // It reads the panel's node itself, and sends 18 bits where that has no word.
+            (Some(Family::Rockchip), _) if mainline => {
+                Some((self.panel.string("data-mapping").unwrap_or("jeida-18"), self.panel))
+            }
+            (Some(Family::Tcon), _) if self.asked_mapping() == Some("jeida-24") => {
+                Some(("vesa-24", self.sender?))
+            }
+            _ => Some((self.asked_mapping()?, self.panel)),
+        }
+    }
+
+    /// What the panel's driver asks of the transmitter.
+    pub fn asked_mapping(&self) -> Option<&'a str> {
+        let stated = self.panel.string("data-mapping");
+        match (self.driver, &self.entry) {
+            (Driver::Simple, Some(entry)) => {
+                let built_in = match (entry.lvds.lanes, entry.lvds.mapping) {
+                    (3, _) => "jeida-18",
+                    (_, Some(Mapping::Jeida)) => "jeida-24",
+                    _ => "vesa-24",
+                };
+                let is_read =
+                    |name: &&str| self.linux.simple_reads_mapping() && MAPPINGS.contains(name);
+                stated.filter(is_read).or(Some(built_in))
+            }
+            // A media bus code.
+            (Driver::Vendor, _) => match self.panel.cell("bus-format") {
+                Some(0x1010) => Some("jeida-18"),
+                Some(0x1011) => Some("vesa-24"),
+                Some(0x1012) => Some("jeida-24"),
+                _ => stated,
+            },
+            (Driver::Dpi, _) => None,
+            _ => stated,
+        }
+    }
+
+    /// The i.MX LDB's own properties, which go before the panel's.
+    fn channel_mapping(&self) -> Option<(&'a str, Node<'a>)> {
+        let channel = self.socket.and_then(|socket| socket.output.channel);
+        let mut nodes = channel.into_iter().chain([self.panel]).chain(self.above_remotes());
+        let node = nodes.find(|node| node.has("fsl,data-mapping"))?;
+        let is_jeida = node.string("fsl,data-mapping")?.eq_ignore_ascii_case("jeida");
+        let mapping = match node.cell("fsl,data-width") {
+            Some(18) => "jeida-18",
+            _ if is_jeida => "jeida-24",
+            _ => "vesa-24",
+        };
+        Some((mapping, node))
+    }
+
+    /// What the panel's ports point at, and the nodes above that.
+    fn above_remotes(&self) -> impl Iterator<Item = Node<'a>> {
+        PanelNode { node: self.panel }.transmitter()
+    }
+
+    /// How many links the transmitter drives.
+    pub fn links(&self) -> u8 {
+        let sender_says = |test: fn(Node) -> bool| self.sender.is_some_and(test);
+        let dual = match self.family().filter(|_| self.linux.vendor == Vendor::Mainline) {
+            Some(Family::ImxLdb) => sender_says(|ldb| ldb.has("fsl,dual-channel")),
+            Some(Family::Rockchip) => sender_says(|lvds| {
+                lvds.string("rockchip,output").is_some_and(|name| name.starts_with("duallvds"))
+            }),
+            Some(Family::FslLdb) => self.paired_ports().is_some(),
+            Some(_) => self.paired_ports().is_some_and(|[a, b]| {
+                let only = |port: Node, mark, other| port.has(mark) && !port.has(other);
+                only(a, ODD, EVEN) && only(b, EVEN, ODD) || only(a, EVEN, ODD) && only(b, ODD, EVEN)
+            }),
+            None => {
+                let flags = ["dual-channel", "rockchip,dual-channel"];
+                PanelNode { node: self.panel }.is_dual_link()
+                    || self.above_remotes().any(|node| flags.iter().any(|flag| node.has(flag)))
+            }
+        };
+        if dual { 2 } else { 1 }
+    }
+
+    /// The ports that a transmitter's first and second outputs point at, where it takes two links
+    /// from the graph.
+    pub fn paired_ports(&self) -> Option<[Node<'a>; 2]> {
+        let transmitter = self.socket?.transmitter;
+        let [first, second] = transmitter.outputs()[..] else { return None };
+        let port = |end: Option<Node<'a>>| end?.follow("remote-endpoint")?.parent();
+        let ports = [port(first.endpoint)?, port(second.endpoint)?];
+        // `fsl-ldb` takes any two enabled devices for a pair.
+        let paired = ports[0].device() == ports[1].device()
+            || self.family() == Some(Family::FslLdb) && ports.iter().all(|port| port.enabled());
+        (paired && !transmitter.described.both_links_on_first).then_some(ports)
+    }
+}

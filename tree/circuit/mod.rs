@@ -1,0 +1,173 @@
+//! The whole way to the glass, read once for every command.
+//!
+//! ```text
+//! controller ─► bridges ─► transmitter ─► bridges ─► panel ◄─ supplies, enable, reset
+//!                           ▲ PHY, clocks, pads        └─ backlight ◄─ PWM, supply, enable
+//! ```
+//!
+//! A circuit is what the tree means, even where a node is disabled or a link runs one way.
+//! `judge` says whether it works.
+
+mod find;
+mod graph;
+mod link;
+mod parts;
+mod socket;
+mod wiring;
+
+use paneld_model::profile::{self, File, Panel};
+use serde::Serialize;
+
+use crate::devicetree::{Backlight, Gpio, Node, Regulator};
+use crate::kernel::Linux;
+
+pub use find::NoPanel;
+pub use graph::Hop;
+pub use link::{EVEN, MAPPINGS, ODD};
+pub use parts::{Part, Role};
+pub use socket::{Family, Socket, described, sockets};
+pub use wiring::{Switch, USUAL, Wiring, wire};
+
+#[derive(Clone, Debug)]
+pub struct Circuit<'a> {
+    pub linux: Linux,
+    /// `None` where the transmitter is unknown, or outside the overlay.
+    pub socket: Option<Socket<'a>>,
+    /// The transmitter's node, known or not.
+    pub sender: Option<Node<'a>>,
+    /// From the transmitter back to the display controller.
+    pub feed: Vec<Hop<'a>>,
+    /// Between the transmitter and the panel.
+    pub bridges: Vec<Node<'a>>,
+    /// The LDB's channel itself, where the timing stands in that.
+    pub panel: Node<'a>,
+    pub driver: Driver,
+    /// The catalogue's profile, which is also the panel's entry in `panel-simple`'s table.
+    pub entry: Option<File<Panel>>,
+    /// The panel's own regulator first, and then its parents.
+    pub supply: Vec<Regulator<'a>>,
+    pub enable: Option<Gpio<'a>>,
+    pub reset: Option<Gpio<'a>>,
+    pub backlight: Option<Backlight<'a>>,
+    /// `Place` where the panel names it, and else `Alone`.
+    pub backlight_by: Evidence,
+}
+
+/// What runs the panel's node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Driver {
+    /// `panel-lvds`
+    Lvds,
+    /// `panel-simple`, from an entry in its table.
+    Simple,
+    /// `panel-simple`, from the tree's timing.
+    Dpi,
+    /// None: `imx-ldb` takes the mode from its channel.
+    Channel,
+    /// The `simple-panel` of vendors' kernels.
+    Vendor,
+    Unknown,
+}
+
+/// Why a node is taken to have its role.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Evidence {
+    /// The board file has the signal on that GPIO line.
+    Board,
+    /// The line or the regulator is named for it.
+    Name,
+    /// It is where the bindings put it.
+    Place,
+    /// The graph leads to it.
+    Graph,
+    /// It is the only one in the tree, and nothing names it.
+    Alone,
+}
+
+impl Driver {
+    fn of(node: Node) -> Self {
+        // Where both drivers match, `panel-lvds` registers first.
+        if node.is_compatible("panel-lvds") {
+            Self::Lvds
+        } else if catalogue_entry(node).is_some() {
+            Self::Simple
+        } else if node.is_compatible("panel-dpi") {
+            Self::Dpi
+        } else if node.string("compatible") == Some("simple-panel") {
+            Self::Vendor
+        } else if node.name() == "lvds-channel" {
+            Self::Channel
+        } else {
+            Self::Unknown
+        }
+    }
+}
+
+impl<'a> Circuit<'a> {
+    fn new(panel: Node<'a>, socket: Option<Socket<'a>>, linux: Linux) -> Self {
+        let driver = Driver::of(panel);
+        let way = socket.as_ref().and_then(graph::downstream).filter(|(_, end)| *end == panel);
+        let other_sender = || match driver {
+            Driver::Channel => panel.parent(),
+            _ => panel.remotes().next().map(Node::device),
+        };
+        let (backlight, backlight_by) = match panel.follow("backlight") {
+            Some(named) => (Some(named), Evidence::Place),
+            None => (lone_backlight(panel), Evidence::Alone),
+        };
+        Self {
+            linux,
+            socket,
+            sender: socket.map(|socket| socket.transmitter.node).or_else(other_sender),
+            feed: socket.as_ref().map_or(Vec::new(), graph::feed),
+            bridges: way.map_or(Vec::new(), |(bridges, _)| bridges),
+            panel,
+            driver,
+            entry: catalogue_entry(panel).and_then(|(name, text)| File::parse(name, text).ok()),
+            supply: Regulator::chain(panel, "power-supply"),
+            enable: Gpio::named(panel, "enable"),
+            reset: Gpio::named(panel, "reset"),
+            backlight: backlight.map(Backlight::new),
+            backlight_by,
+        }
+    }
+
+    pub fn family(&self) -> Option<Family> {
+        self.socket?.family()
+    }
+
+    /// The backlight that the kernel switches with the panel.
+    pub fn own_backlight(&self) -> Option<&Backlight<'a>> {
+        let is_switched = self.backlight_by == Evidence::Place && self.driver != Driver::Channel;
+        self.backlight.as_ref().filter(|_| is_switched)
+    }
+
+    /// The backlight's regulator, and then its parents.
+    pub fn backlight_supply(&self) -> &[Regulator<'a>] {
+        match &self.backlight {
+            Some(Backlight::Pwm(lamp)) => &lamp.supply,
+            _ => &[],
+        }
+    }
+
+    /// The panel's and the backlight's, each once.
+    pub fn regulators(&self) -> impl Iterator<Item = Regulator<'a>> {
+        let own = self.backlight_supply().iter().filter(|it| !self.supply.contains(it));
+        self.supply.iter().chain(own).copied()
+    }
+}
+
+fn catalogue_entry(node: Node) -> Option<&'static (&'static str, &'static str)> {
+    // The catalogue also answers to a bare model, which no driver does.
+    let mut names = node.strings("compatible").filter(|name| name.contains(','));
+    names.find_map(profile::catalogued)
+}
+
+fn lone_backlight(panel: Node<'_>) -> Option<Node<'_>> {
+    let is_stock =
+        |it: &Node| it.is_compatible("pwm-backlight") || it.is_compatible("gpio-backlight");
+    let all: Vec<_> = panel.tree().nodes().filter(|it| is_stock(it) && it.enabled()).collect();
+    let [only] = all[..] else { return None };
+    only.consumers().next().is_none().then_some(only)
+}

@@ -1,0 +1,98 @@
+//! The LVDS outputs of a tree, among the transmitters that we know.
+
+use std::collections::BTreeMap;
+use std::sync::{LazyLock, OnceLock};
+
+use paneld_model::profile::{Transmitter, known_transmitters, transmitter_for};
+
+use crate::devicetree::{Node, OutputNode, TransmitterNode, Tree};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Socket<'a> {
+    pub facts: &'a Transmitter,
+    pub transmitter: TransmitterNode<'a>,
+    pub output: OutputNode<'a>,
+    /// Which of the transmitter's outputs it is.
+    pub channel: usize,
+}
+
+/// The Linux driver of a transmitter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    FslLdb,
+    ImxLdb,
+    Rockchip,
+    Rcar,
+    Sn65dsi8x,
+    Codec,
+    Tcon,
+    Stm,
+}
+
+/// Each description is parsed when a tree first has its `compatible`.
+static KNOWN: LazyLock<BTreeMap<String, OnceLock<Option<Transmitter>>>> = LazyLock::new(|| {
+    known_transmitters().into_iter().map(|compatible| (compatible, OnceLock::new())).collect()
+});
+
+/// What we know of the transmitter that this node is.
+pub fn described(node: Node) -> Option<&'static Transmitter> {
+    let mut names = node.strings("compatible");
+    names.find_map(|name| KNOWN.get(name)?.get_or_init(|| transmitter_for(name)).as_ref())
+}
+
+/// Every output of every known transmitter, enabled or not.
+pub fn sockets(tree: &Tree) -> Vec<Socket<'_>> {
+    let mut found = Vec::new();
+    for (node, facts) in tree.nodes().filter_map(|node| Some((node, described(node)?))) {
+        let Some(described) = &facts.tree else { continue };
+        let transmitter = TransmitterNode { node, described };
+        // A companion is a transmitter in its own right too, and is listed as that.
+        let own = transmitter.outputs().into_iter().filter(|output| output.holder == node);
+        let socket = |(channel, output)| Socket { facts, transmitter, output, channel };
+        found.extend(own.enumerate().map(socket));
+    }
+    found
+}
+
+impl<'a> Socket<'a> {
+    /// What `--output` takes for it.
+    pub fn name(&self) -> String {
+        let OutputNode { channel, port, endpoint, .. } = self.output;
+        let several = self.transmitter.described.outputs.iter().filter(|o| o.companion.is_none());
+        let labelled = endpoint.filter(|endpoint| endpoint.label().is_some());
+        let own = channel.or(labelled).or(port).filter(|_| several.count() > 1);
+        own.unwrap_or(self.transmitter.node).short_name()
+    }
+
+    /// The node that has its ports: the channel, or else the transmitter.
+    pub fn device(&self) -> Node<'a> {
+        self.output.channel.unwrap_or(self.transmitter.node)
+    }
+
+    /// The endpoint that it points at, enabled or not.
+    pub fn remote(&self) -> Option<Node<'a>> {
+        self.output.endpoint?.follow("remote-endpoint")
+    }
+
+    /// Whether the driver keeps LVDS inside the time that the kernel has the panel's supply on.
+    pub fn keeps_order(&self) -> bool {
+        let switch = self.transmitter.described.in_order_with.as_ref();
+        !(self.facts.stops_late || self.facts.starts_early)
+            || switch.is_some_and(|property| self.transmitter.node.has(property))
+    }
+
+    /// Told by the kernel option that builds the driver.
+    pub fn family(&self) -> Option<Family> {
+        self.facts.kernel.iter().find_map(|option| match option.as_str() {
+            "DRM_FSL_LDB" => Some(Family::FslLdb),
+            "DRM_IMX_LDB" => Some(Family::ImxLdb),
+            "ROCKCHIP_LVDS" => Some(Family::Rockchip),
+            "DRM_RCAR_LVDS" => Some(Family::Rcar),
+            "DRM_TI_SN65DSI83" => Some(Family::Sn65dsi8x),
+            "DRM_LVDS_CODEC" => Some(Family::Codec),
+            "DRM_SUN4I" => Some(Family::Tcon),
+            "DRM_STM_LVDS" => Some(Family::Stm),
+            _ => None,
+        })
+    }
+}
