@@ -82,7 +82,7 @@ pub fn rule_json(outcome: &Outcome) -> Value {
     let rule = &outcome.rule;
     let measured = outcome.worst.filter(|worst| !worst.incomplete);
     json!({
-        "key": rule.key,
+        "key": rule.id,
         "symbol": rule.symbol,
         "from": rule.from,
         "to": rule.to,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tokio::sync::{Mutex, broadcast, watch};
 
-use super::control::Command;
+use super::control::{Command, Core};
 use super::event::Event;
 use super::handle::Handle;
 use super::inject::Injection;
@@ -61,9 +61,13 @@ pub(super) fn cautions(setup: &Setup) -> Vec<String> {
 impl Daemon {
     pub async fn status(&self) -> Result<Status, Refusal> {
         self.panel.ask(Command::Refresh).await?;
-        let mut status = self.panel.query(|core, now| core.status(now)).await?;
+        let drawn = self.panel.pattern();
+        let report = move |core: &Core, now| {
+            let shown = drawn.filter(|&pattern| core.shows(pattern));
+            Status { pattern: shown.map(|pattern| pattern.to_string()), ..core.status(now) }
+        };
+        let mut status = self.panel.query(report).await?;
         status.card = self.card.as_ref().map(|card| card.display().to_string());
-        status.pattern = self.panel.pattern().map(|pattern| pattern.to_string());
         status.assumed = self.setup.borrow().assumed_in_use();
         status.warnings.extend(self.cautions.borrow().iter().cloned());
         status.warnings.extend(self.troubles.all().into_iter().chain(self.saver.warning()));

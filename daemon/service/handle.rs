@@ -9,6 +9,7 @@ use super::refusal::Refusal;
 use super::runner::{Mailbox, Message};
 use crate::hardware::{self, Canvas};
 use paneld_model::patterns::{Eye, Pattern};
+use paneld_model::profile::Setup;
 use paneld_model::units::{Celsius, Time};
 
 /// Methods that are not `async` may block, and are for threads other than the socket's.
@@ -57,7 +58,11 @@ impl Handle {
     }
 
     fn wait(&self, command: Command) -> Result<(), Refusal> {
-        self.post(command).blocking_recv().unwrap_or(Err(Refusal::Stopping)).map(drop)
+        self.answer(command).map(drop)
+    }
+
+    fn answer(&self, command: Command) -> Result<Answer, Refusal> {
+        self.post(command).blocking_recv().unwrap_or(Err(Refusal::Stopping))
     }
 
     /// Draws into the picture that is on the screen, so the link is never touched.
@@ -96,16 +101,20 @@ impl Handle {
     }
 
     /// Waits until VCC is up and settled and nobody else can cut it. Refuses if the panel is off,
-    /// or names the program that is in the way.
-    pub fn hold_bus(&self) -> Result<BusHold, Refusal> {
+    /// or names the program that is in the way. The setup is the one that the pins go by.
+    pub fn hold_bus(&self) -> Result<(BusHold, Arc<Setup>), Refusal> {
         let hold = BusHold { handle: self.clone(), ticket: Ticket::default() };
-        self.wait(Command::HoldBus(hold.ticket.clone()))?;
-        Ok(hold)
+        match self.answer(Command::HoldBus(hold.ticket.clone()))? {
+            Answer::Bus(setup) => Ok((hold, setup)),
+            other => unreachable!("the bus is not granted with {other:?}"),
+        }
     }
 }
 
 /// While this lives VCC stays up, the bus switch is open, and WP protects unless released. The
 /// backlight is not held: `off` and faults put it out at once.
+///
+/// Its holder must not wait for the screen or the lamp, since a power cycle waits for the holder.
 pub struct BusHold {
     handle: Handle,
     ticket: Ticket,
@@ -117,7 +126,12 @@ impl BusHold {
         self.handle.wait(Command::WriteProtection { ticket: self.ticket.clone(), protected })
     }
 
-    /// A power-down or a restart is waiting, so the job should end as soon as it safely can.
+    /// For a job that may last for minutes, so that no start waits for it.
+    pub fn keep(&self) {
+        self.handle.tell(Command::KeepBus(self.ticket.clone()));
+    }
+
+    /// A power-down, a reload or a restart is waiting, so the job should end as soon as it safely can.
     pub fn is_recalled(&self) -> bool {
         self.ticket.is_recalled()
     }

@@ -8,7 +8,7 @@ use std::thread::sleep;
 use crate::hardware::linux::{Monotonic, Store, gpio, kms, open_dimmer};
 use crate::hardware::{Clock, Dimmer, Error, Lines, Mastership, Modesetting, Result};
 use paneld_model::profile::Setup;
-use paneld_model::sequence::{Goal, Plan, Planner, Rules, Signal};
+use paneld_model::sequence::{Goal, Plan, Planner, Rules, Signal, Switch};
 use paneld_model::text::one_line;
 use paneld_model::units::Span;
 
@@ -54,18 +54,18 @@ struct Devices<'a> {
 
 impl Devices<'_> {
     fn is_high(&mut self, signal: Signal) -> Result<bool> {
-        match signal.line() {
-            Some(line) => self.lines.get(line),
-            None if signal == Signal::Lvds => self.display()?.link_up(),
-            None => self.dimmer()?.is_running(),
+        match signal.switch() {
+            Switch::Line(line) => self.lines.get(line),
+            Switch::Display => self.display()?.link_up(),
+            Switch::Dimmer => self.dimmer()?.is_running(),
         }
     }
 
     fn lower(&mut self, signal: Signal) -> Result {
-        match signal.line() {
-            Some(line) => self.lines.set(line, false),
-            None if signal == Signal::Lvds => self.stop_link(),
-            None => self.dimmer()?.stop(),
+        match signal.switch() {
+            Switch::Line(line) => self.lines.set(line, false),
+            Switch::Display => self.stop_link(),
+            Switch::Dimmer => self.dimmer()?.stop(),
         }
     }
 

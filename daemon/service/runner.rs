@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use sd_notify::NotifyState;
 
-use super::control::talk::Input;
+use super::control::messages::Input;
 use super::control::{Command, Core, Exit};
 use super::executor::{Executor, Output, Reply, Turn, Waker};
 use crate::hardware::linux::Alarm;

@@ -120,7 +120,7 @@ impl From<&Outcome> for Interval {
     fn from(outcome: &Outcome) -> Self {
         let rule = &outcome.rule;
         Self {
-            rule: rule.key.to_owned(),
+            rule: rule.id.to_string(),
             symbol: rule.symbol.clone(),
             joins: rule.joins(),
             min_ms: rule.min.as_ms(),

@@ -9,8 +9,6 @@ use paneld_model::units::{Span, Time};
 
 /// A lamp that has burned this long earns its retries back.
 const PROVEN: Span = Span::from_secs(60);
-/// With no delay at all, the retry would be due before the lamp had gone out.
-const LEAST_DELAY: Span = Span::from_ms(100);
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,6 +20,9 @@ pub struct Supervisor {
     faults: u32,
     retry_at: Option<Time>,
     latched: Option<String>,
+    /// A converter latches its own fault, and forgets it only when its supply has been off.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    owes_reset: bool,
 }
 
 impl Supervisor {
@@ -42,9 +43,10 @@ impl Supervisor {
     /// Counts a fault, and says what follows from it.
     pub fn trip(&mut self, lit: Time, now: Time, config: &FaultConfig) -> Trip {
         self.faults = if now - lit >= PROVEN { 1 } else { self.faults + 1 };
+        self.owes_reset = true;
         let Self { faults, .. } = *self;
         if faults <= config.retries.into() {
-            self.retry_at = Some(now + config.retry_delay.max(LEAST_DELAY));
+            self.retry_at = Some(now + config.retry_delay);
             return Trip::Retry { attempt: faults, of: config.retries };
         }
         self.latched = Some(Trip::Latch { faults }.to_string());
@@ -53,9 +55,26 @@ impl Supervisor {
 
     /// The lamp has gone out, for a fault or not.
     pub fn burned(&mut self, lit: Time, until: Time) {
-        if until - lit >= PROVEN && self.retry_at(until).is_none() && self.latched.is_none() {
+        if until - lit >= PROVEN && !self.is_retrying(until) && self.latched.is_none() {
             self.faults = 0;
         }
+    }
+
+    pub fn owes_reset(&self) -> bool {
+        self.owes_reset
+    }
+
+    pub fn rested(&mut self) {
+        self.owes_reset = false;
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { owes_reset: self.owes_reset, ..Self::default() };
+    }
+
+    /// The converter may not be started yet.
+    pub fn is_retrying(&self, now: Time) -> bool {
+        self.owes_reset || self.retry_at(now).is_some()
     }
 
     /// The time of the next attempt, while one is awaited.

@@ -78,7 +78,11 @@ fn our_own_vcd_is_read_back_and_passes_with_pwm_unchecked() {
     assert_eq!(found.edge_count, edges.len() as u64);
     assert_eq!(found.time_to_light, Some(Span::from_ms(510)));
     assert!(found.figures.iter().all(|figure| figure.verdict() == Verdict::NotChecked));
-    let t11 = found.report.outcomes.iter().find(|o| o.rule.key == "switch_lvds_to_backlight");
+    let t11 = found
+        .report
+        .outcomes
+        .iter()
+        .find(|o| o.rule.id == paneld_model::sequence::RuleId::SwitchLvdsToBacklight);
     assert_eq!(t11.unwrap().verdict(), Verdict::Kept);
 }
 

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::report::{Measurement, Outcome, Report};
-use super::rule::Phase;
+use super::rule::{Phase, Rule};
 use super::rules::Rules;
 use super::signal::{Change, Edge, Signal, Signals};
 use crate::units::{Span, Time};
@@ -50,23 +50,8 @@ struct Watch {
 impl Checker {
     /// `captured` are the signals that will be fed, and `high` those that start high.
     pub fn new(rules: &Rules, captured: &Signals, high: Signals) -> Self {
-        let watches = rules.list.iter().map(|rule| Watch {
-            outcome: Outcome {
-                captured: captured.contains(rule.from.signal) && captured.contains(rule.to.signal),
-                rule: rule.clone(),
-                count: 0,
-                breaches: 0,
-                uncertain: 0,
-                last: None,
-                worst: None,
-            },
-            from: None,
-            unseen: false,
-            answered: false,
-            premature: None,
-        });
         Self {
-            watches: watches.collect(),
+            watches: rules.list.iter().map(|rule| Watch::new(rule, captured)).collect(),
             levels: high,
             held: Vec::new(),
             can_switch: [Signal::Vcc, Signal::Mode3d].iter().all(|&s| captured.contains(s))
@@ -74,6 +59,19 @@ impl Checker {
             phase: Phase::Normal,
             light: rules.light,
             fresh: Vec::new(),
+        }
+    }
+
+    /// Goes on by other rules for the same signals. A rule that is as it was keeps its history. A
+    /// new one judges only the intervals that begin from now on.
+    pub fn change_rules(&mut self, rules: &Rules) {
+        let earlier = mem::replace(self, Self::new(rules, &rules.signals, Signals::NONE));
+        (self.levels, self.held, self.phase) = (earlier.levels, earlier.held, earlier.phase);
+        for watch in &mut self.watches {
+            let is_same = |old: &&Watch| old.outcome.rule == watch.outcome.rule;
+            if let Some(old) = earlier.watches.iter().find(is_same) {
+                watch.clone_from(old);
+            }
         }
     }
 
@@ -87,7 +85,10 @@ impl Checker {
                 edge.change.signal == rule.to.signal
                     && watch.from.is_some_and(|from| *edge != from && edge.latest >= from.latest)
             };
-            watch.answered = earlier.iter().any(answers) || watch.is_moot(&checker.levels);
+            // The rule may be newer than the edges, and so be owed nothing by them.
+            let has_come = checker.levels.contains(rule.to.signal) == rule.to.high;
+            let is_one_way = rule.from.high == rule.to.high;
+            watch.answered = earlier.iter().any(answers) || is_one_way && has_come;
         }
         checker
     }
@@ -146,6 +147,15 @@ impl Checker {
         }
     }
 
+    /// Counts as broken each order whose first edge is still to come, without waiting for it.
+    pub fn judge_premature(&mut self) {
+        for index in 0..self.watches.len() {
+            if let Some(found) = self.watches[index].abandon() {
+                self.note(index, found);
+            }
+        }
+    }
+
     /// The measurements that the last `feed` or `finish` made, each with its rule's index.
     pub fn fresh(&self) -> &[(usize, Measurement)] {
         &self.fresh
@@ -183,6 +193,19 @@ impl Checker {
 }
 
 impl Watch {
+    fn new(rule: &Rule, captured: &Signals) -> Self {
+        let outcome = Outcome {
+            captured: captured.contains(rule.from.signal) && captured.contains(rule.to.signal),
+            rule: rule.clone(),
+            count: 0,
+            breaches: 0,
+            uncertain: 0,
+            last: None,
+            worst: None,
+        };
+        Self { outcome, from: None, unseen: false, answered: false, premature: None }
+    }
+
     /// A fall owes nothing to a signal that is down already.
     fn is_moot(&self, levels: &Signals) -> bool {
         let (from, to) = (self.outcome.rule.from, self.outcome.rule.to);

@@ -100,9 +100,8 @@ impl Conflict {
     /// As an error that points at a rule in the profile.
     pub fn in_profile(&self, setup: &Setup) -> profile::Error {
         let blamed = self.rules.iter().max_by_key(|rule| (rule.is_declared(), rule.max.is_some()));
-        let path = blamed.map_or("power".to_owned(), |rule| match rule.is_declared() {
-            true => rule.key.clone(),
-            false => format!("power.{}", rule.key),
+        let path = blamed.map_or("power".to_owned(), |rule| {
+            if rule.is_declared() { rule.id.to_string() } else { format!("power.{}", rule.id) }
         });
         let mut findings = Findings::default();
         findings.add(path, self.to_string());
@@ -170,7 +169,7 @@ struct Stated<'a>(&'a Rule);
 impl fmt::Display for Stated<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(rule) = self;
-        write!(f, "{} [{}", rule.name(), rule.key)?;
+        write!(f, "{} [{}", rule.name(), rule.id)?;
         if rule.min > Span::ZERO || rule.max.is_some() {
             write!(f, ", {}", rule.limits())?;
         }

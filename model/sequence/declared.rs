@@ -1,6 +1,7 @@
 //! Adds a profile's own `signals` and `rules` to the built-in table.
 
 use super::rule::{Phase, Rule};
+use super::rule_id::RuleId;
 use super::signal::Signal::{Blon, Lvds, Pwm, Vbl, Vcc};
 use super::signal::{Change, Signal, Signals};
 use crate::profile::{NamedEdge, Setup, SignalKind};
@@ -25,7 +26,7 @@ pub(super) fn as_written(setup: &Setup) -> impl Iterator<Item = Rule> {
     let change = |edge: NamedEdge| Signal::from(edge.signal).to(edge.on);
     setup.panel.rules.iter().enumerate().map(move |(index, rule)| {
         let (from, to) = (change(rule.from), change(rule.to));
-        Rule::new(&format!("rules.{index}"), &rule.limits(), from, to).after(settling(setup, from))
+        Rule::new(RuleId::Declared(index), &rule.limits(), from, to).after(settling(setup, from))
     })
 }
 
@@ -65,7 +66,7 @@ fn give_way(list: &mut Vec<Rule>, declared: &Rule) {
         && let Some(index) = list.iter().position(opposed)
         && list.remove(index).to.high
     {
-        list.push(Rule::order("vbl_to_backlight", Vbl.up(), Blon.up()));
+        list.push(Rule::order(RuleId::VblToBacklight, Vbl.up(), Blon.up()));
     }
 }
 
@@ -79,14 +80,15 @@ fn add_defaults(list: &mut Vec<Rule>, setup: &Setup) {
         let mut defaults = Vec::new();
         if !before_vcc.contains(signal) {
             let rise = setup.board.rails.vcc.rise;
-            defaults.push(Rule::order("inputs_after_vcc", Vcc.up(), signal.up()).after(rise));
+            defaults.push(Rule::order(RuleId::InputsAfterVcc, Vcc.up(), signal.up()).after(rise));
         }
         if !before_vcc.contains(signal) && !after_vcc.contains(signal) {
-            defaults.push(Rule::order("inputs_before_vcc_off", signal.down(), Vcc.down()));
+            defaults.push(Rule::order(RuleId::InputsBeforeVccOff, signal.down(), Vcc.down()));
         }
         if declared.kind == SignalKind::Strap {
-            for (key, high) in [("options_before_lvds", true), ("options_after_lvds", false)] {
-                defaults.push(Rule::order(key, Lvds.down(), signal.to(high)).only(Phase::Normal));
+            for (id, high) in [(RuleId::OptionsBeforeLvds, true), (RuleId::OptionsAfterLvds, false)]
+            {
+                defaults.push(Rule::order(id, Lvds.down(), signal.to(high)).only(Phase::Normal));
             }
         }
         let is_stated = |default: &Rule| {
@@ -129,7 +131,7 @@ fn bridge(list: &mut Vec<Rule>, missing: Signal) {
                 min,
                 assumed: first.assumed || second.assumed,
                 phase: first.phase.or(second.phase),
-                ..Rule::order(&named.key, first.from, second.to).after(first.settle)
+                ..Rule::order(named.id, first.from, second.to).after(first.settle)
             });
         }
     }

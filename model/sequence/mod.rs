@@ -9,6 +9,7 @@ mod order;
 mod planner;
 mod report;
 mod rule;
+mod rule_id;
 mod rules;
 mod signal;
 #[cfg(test)]
@@ -19,5 +20,6 @@ pub use conflict::{Conflict, unbound, validate};
 pub use planner::{Goal, Plan, Planner};
 pub use report::{Measurement, Outcome, Report, Verdict};
 pub use rule::{Phase, Rule};
+pub use rule_id::RuleId;
 pub use rules::Rules;
-pub use signal::{Change, Edge, Signal, Signals};
+pub use signal::{Change, Edge, Role, Signal, Signals, Switch};

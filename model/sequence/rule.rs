@@ -1,5 +1,6 @@
 //! One rule between two edges.
 
+use super::rule_id::RuleId;
 use super::signal::Change;
 use crate::profile::Interval;
 use crate::units::Span;
@@ -8,8 +9,7 @@ use crate::units::Span;
 /// figures still fixes an order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
-    /// The profile's key for it, such as `vcc_off` or `rules.0`; for a bare order, a name of ours.
-    pub key: String,
+    pub id: RuleId,
     pub symbol: Option<String>,
     pub from: Change,
     pub to: Change,
@@ -35,9 +35,9 @@ pub enum Phase {
 }
 
 impl Rule {
-    pub(super) fn new(key: &str, limits: &Interval, from: Change, to: Change) -> Self {
+    pub(super) fn new(id: RuleId, limits: &Interval, from: Change, to: Change) -> Self {
         Self {
-            key: key.to_owned(),
+            id,
             symbol: limits.symbol.clone(),
             from,
             to,
@@ -51,8 +51,8 @@ impl Rule {
         }
     }
 
-    pub(super) fn order(key: &str, from: Change, to: Change) -> Self {
-        Self::new(key, &Interval::default(), from, to)
+    pub(super) fn order(id: RuleId, from: Change, to: Change) -> Self {
+        Self::new(id, &Interval::default(), from, to)
     }
 
     pub(super) fn after(self, settle: Span) -> Self {
@@ -73,7 +73,7 @@ impl Rule {
 
     /// Whether it comes from the profile's `rules`.
     pub fn is_declared(&self) -> bool {
-        self.key.starts_with("rules.")
+        matches!(self.id, RuleId::Declared(_))
     }
 
     /// Whether it is an order of ours, with no figure of the datasheet's.

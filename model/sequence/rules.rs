@@ -2,8 +2,9 @@
 
 use super::declared;
 use super::rule::{Phase, Rule};
+use super::rule_id::RuleId;
 use super::signal::Signal::{Blon, Lvds, Mode3d, Pwm, Vbl, Vcc};
-use super::signal::{Change, Signal, Signals};
+use super::signal::{Change, Signal, Signals, Switch};
 use crate::profile::{LiveSwitch, Power, Setup};
 use crate::units::Span;
 
@@ -62,15 +63,16 @@ impl Rules {
     /// switches inside our modesets. We see none of those edges, so the link's own stand in.
     pub fn for_daemon(setup: &Setup) -> Self {
         let mut rules = Self::new(setup);
-        let is_kernels = |signal: Signal| match signal.line() {
-            Some(line) => !setup.owns(line),
-            None => signal == Pwm && setup.kernel_converter(),
+        let is_kernels = |signal: Signal| match signal.switch() {
+            Switch::Line(line) => !setup.owns(line),
+            Switch::Dimmer => setup.kernel_converter(),
+            Switch::Display => false,
         };
         let seen = |end: Change| if is_kernels(end.signal) { Lvds.to(end.high) } else { end };
         let mut stand_ins = Vec::new();
         for rule in &mut rules.list {
             let (from, to) = (seen(rule.from), seen(rule.to));
-            if rule.key == "vcc_off" {
+            if rule.id == RuleId::VccOff {
                 (rule.from, rule.to) = (from, to);
             } else if rule.is_declared()
                 && (from, to) != (rule.from, rule.to)
@@ -100,34 +102,39 @@ fn panel_rules(setup: &Setup, power: &Power, light: Signal) -> Vec<Rule> {
     use Phase::Normal;
     let rail = setup.board.rails.vcc;
     let mut rules = vec![
-        Rule::new("vcc_to_lvds", &power.vcc_to_lvds, Vcc.up(), Lvds.up())
+        Rule::new(RuleId::VccToLvds, &power.vcc_to_lvds, Vcc.up(), Lvds.up())
             .after(rail.rise)
             .paired()
             .only(Normal),
-        Rule::new("lvds_to_vcc_off", &power.lvds_to_vcc_off, Lvds.down(), Vcc.down())
+        Rule::new(RuleId::LvdsToVccOff, &power.lvds_to_vcc_off, Lvds.down(), Vcc.down())
             .paired()
             .only(Normal),
-        Rule::new("vcc_off", &power.vcc_off, Vcc.down(), Vcc.up()).after(rail.fall),
-        Rule::new("lvds_to_backlight", &power.lvds_to_backlight, Lvds.up(), light.up())
+        Rule::new(RuleId::VccOff, &power.vcc_off, Vcc.down(), Vcc.up()).after(rail.fall),
+        Rule::new(RuleId::LvdsToBacklight, &power.lvds_to_backlight, Lvds.up(), light.up())
             .only(Normal),
-        Rule::new("backlight_to_lvds_off", &power.backlight_to_lvds_off, light.down(), Lvds.down())
-            .only(Normal),
+        Rule::new(
+            RuleId::BacklightToLvdsOff,
+            &power.backlight_to_lvds_off,
+            light.down(),
+            Lvds.down(),
+        )
+        .only(Normal),
     ];
     for pin in Signal::OPTIONS {
         rules.extend([
-            Rule::new("vcc_to_options", &power.vcc_to_options, Vcc.up(), pin.up())
+            Rule::new(RuleId::VccToOptions, &power.vcc_to_options, Vcc.up(), pin.up())
                 .after(rail.rise)
                 .only(Normal),
-            Rule::new("options_to_vcc_off", &power.options_to_vcc_off, pin.down(), Vcc.down())
+            Rule::new(RuleId::OptionsToVccOff, &power.options_to_vcc_off, pin.down(), Vcc.down())
                 .only(Normal),
-            Rule::order("options_before_lvds", Lvds.down(), pin.up()).only(Normal),
-            Rule::order("options_after_lvds", Lvds.down(), pin.down()).only(Normal),
+            Rule::order(RuleId::OptionsBeforeLvds, Lvds.down(), pin.up()).only(Normal),
+            Rule::order(RuleId::OptionsAfterLvds, Lvds.down(), pin.down()).only(Normal),
         ]);
     }
     // An input that is high while VCC is off feeds the T-CON through its protection diodes.
     for pin in Signal::AUXILIARY {
-        rules.push(Rule::order("inputs_after_vcc", Vcc.up(), pin.up()).after(rail.rise));
-        rules.push(Rule::order("inputs_before_vcc_off", pin.down(), Vcc.down()));
+        rules.push(Rule::order(RuleId::InputsAfterVcc, Vcc.up(), pin.up()).after(rail.rise));
+        rules.push(Rule::order(RuleId::InputsBeforeVccOff, pin.down(), Vcc.down()));
     }
     rules
 }
@@ -135,21 +142,23 @@ fn panel_rules(setup: &Setup, power: &Power, light: Signal) -> Vec<Rule> {
 fn converter_rules(setup: &Setup, power: &Power, signals: &Signals, light: Signal) -> Vec<Rule> {
     let rise = setup.board.rails.vbl.rise;
     let mut rules = vec![
-        Rule::new("vbl_to_pwm", &power.vbl_to_pwm, Vbl.up(), Pwm.up()).after(rise),
-        Rule::new("pwm_to_backlight", &power.pwm_to_backlight, Pwm.up(), Blon.up()),
-        Rule::new("backlight_off", &power.backlight_off, light.down(), light.up()),
-        Rule::order("backlight_before_pwm_off", Blon.down(), Pwm.down()),
-        Rule::order("pwm_before_vbl_off", Pwm.down(), Vbl.down()),
+        Rule::new(RuleId::VblToPwm, &power.vbl_to_pwm, Vbl.up(), Pwm.up()).after(rise),
+        Rule::new(RuleId::PwmToBacklight, &power.pwm_to_backlight, Pwm.up(), Blon.up()),
+        Rule::new(RuleId::BacklightOff, &power.backlight_off, light.down(), light.up()),
+        Rule::order(RuleId::BacklightBeforePwmOff, Blon.down(), Pwm.down()),
+        Rule::order(RuleId::PwmBeforeVblOff, Pwm.down(), Vbl.down()),
     ];
     if light != Vbl {
         let limits = &power.backlight_to_vbl_off;
-        rules.push(Rule::new("backlight_to_vbl_off", limits, light.down(), Vbl.down()));
+        rules.push(Rule::new(RuleId::BacklightToVblOff, limits, light.down(), Vbl.down()));
     }
     // A dimming input that is tied high comes up with VBL, and BLON owes it both waits.
     if !signals.contains(Pwm) {
         let min = rules[0].min + rules[1].min;
-        rules
-            .push(Rule { min, ..Rule::order("vbl_to_backlight", Vbl.up(), Blon.up()).after(rise) });
+        rules.push(Rule {
+            min,
+            ..Rule::order(RuleId::VblToBacklight, Vbl.up(), Blon.up()).after(rise)
+        });
     }
     rules
 }
@@ -157,13 +166,18 @@ fn converter_rules(setup: &Setup, power: &Power, signals: &Signals, light: Signa
 fn live_switch_rules(switch: &LiveSwitch, light: Signal) -> Vec<Rule> {
     let dark = &switch.backlight_to_lvds_off;
     let mut rules = vec![
-        Rule::new("switch_backlight_to_lvds_off", dark, light.down(), Lvds.down()),
-        Rule::new("switch_lvds_to_backlight", &switch.lvds_to_backlight, Lvds.up(), light.up()),
+        Rule::new(RuleId::SwitchBacklightToLvdsOff, dark, light.down(), Lvds.down()),
+        Rule::new(RuleId::SwitchLvdsToBacklight, &switch.lvds_to_backlight, Lvds.up(), light.up()),
     ];
     for select in [Mode3d.up(), Mode3d.down()] {
         rules.extend([
-            Rule::new("switch_lvds_off_to_select", &switch.lvds_off_to_select, Lvds.down(), select),
-            Rule::new("switch_select_to_lvds", &switch.select_to_lvds, select, Lvds.up()),
+            Rule::new(
+                RuleId::SwitchLvdsOffToSelect,
+                &switch.lvds_off_to_select,
+                Lvds.down(),
+                select,
+            ),
+            Rule::new(RuleId::SwitchSelectToLvds, &switch.select_to_lvds, select, Lvds.up()),
         ]);
     }
     rules.into_iter().map(|rule| rule.only(Phase::LiveSwitch)).collect()

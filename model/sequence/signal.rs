@@ -28,6 +28,29 @@ pub enum Signal {
     Aging,
 }
 
+/// What a signal is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Supply,
+    /// A rail or a pin that the profile adds.
+    Declared,
+    /// A pin that the T-CON reads as the link starts.
+    Option,
+    Link,
+    Converter,
+    /// A pin that may change at any time while VCC is up.
+    Auxiliary,
+}
+
+/// The device that moves a signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Switch {
+    Line(Line),
+    Display,
+    /// A PWM channel, or a backlight device.
+    Dimmer,
+}
+
 impl Signal {
     /// The built-in ones. `Rules::signals` has those of a given panel and board.
     pub const ALL: [Self; 10] = [
@@ -49,19 +72,36 @@ impl Signal {
     /// The pins that may change at any time while VCC is up.
     pub const AUXILIARY: [Self; 3] = [Self::Wp, Self::I2cEnable, Self::Aging];
 
+    /// Its row of the table: what it is for, and what moves it.
+    fn row(self) -> (Role, Switch) {
+        match self {
+            Self::Vcc => (Role::Supply, Switch::Line(Line::Vcc)),
+            Self::Declared(name) => (Role::Declared, Switch::Line(Line::Declared(name))),
+            Self::Sellvds => (Role::Option, Switch::Line(Line::Sellvds)),
+            Self::Mode3d => (Role::Option, Switch::Line(Line::Mode3d)),
+            Self::Lvds => (Role::Link, Switch::Display),
+            Self::Vbl => (Role::Converter, Switch::Line(Line::Vbl)),
+            Self::Pwm => (Role::Converter, Switch::Dimmer),
+            Self::Blon => (Role::Converter, Switch::Line(Line::Blon)),
+            Self::Wp => (Role::Auxiliary, Switch::Line(Line::Wp)),
+            Self::I2cEnable => (Role::Auxiliary, Switch::Line(Line::I2cEnable)),
+            Self::Aging => (Role::Auxiliary, Switch::Line(Line::Aging)),
+        }
+    }
+
+    pub fn role(self) -> Role {
+        self.row().0
+    }
+
+    pub fn switch(self) -> Switch {
+        self.row().1
+    }
+
     /// The GPIO line that carries it.
     pub fn line(self) -> Option<Line> {
-        match self {
-            Self::Vcc => Some(Line::Vcc),
-            Self::Declared(name) => Some(Line::Declared(name)),
-            Self::Sellvds => Some(Line::Sellvds),
-            Self::Mode3d => Some(Line::Mode3d),
-            Self::Vbl => Some(Line::Vbl),
-            Self::Blon => Some(Line::Blon),
-            Self::Wp => Some(Line::Wp),
-            Self::I2cEnable => Some(Line::I2cEnable),
-            Self::Aging => Some(Line::Aging),
-            Self::Lvds | Self::Pwm => None,
+        match self.switch() {
+            Switch::Line(line) => Some(line),
+            Switch::Display | Switch::Dimmer => None,
         }
     }
 
@@ -91,19 +131,19 @@ impl Signal {
     }
 
     pub fn is_declared(self) -> bool {
-        matches!(self, Self::Declared(_))
+        self.role() == Role::Declared
     }
 
     pub fn is_auxiliary(self) -> bool {
-        matches!(self, Self::Wp | Self::I2cEnable | Self::Aging)
+        self.role() == Role::Auxiliary
     }
 
     pub fn is_option(self) -> bool {
-        matches!(self, Self::Sellvds | Self::Mode3d)
+        self.role() == Role::Option
     }
 
     pub fn is_converter(self) -> bool {
-        matches!(self, Self::Vbl | Self::Pwm | Self::Blon)
+        self.role() == Role::Converter
     }
 
     pub const fn to(self, high: bool) -> Change {

@@ -29,7 +29,7 @@ fn edges(timeline: &str) -> Vec<Edge> {
 fn broken(panel: &str, edges: Vec<Edge>) -> Vec<String> {
     let report = check(&rules(panel), edges, Time::ZERO + Span::from_secs(10));
     let broken = report.outcomes.iter().filter(|outcome| outcome.verdict() == Verdict::Broken);
-    broken.map(|outcome| outcome.rule.key.clone()).collect()
+    broken.map(|outcome| outcome.rule.id.to_string()).collect()
 }
 
 #[test]

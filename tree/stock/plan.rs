@@ -51,7 +51,7 @@ enum Cause {
 impl fmt::Display for Miss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rule = &self.rule;
-        write!(f, "{}, {}, ", rule.key, rule.name())?;
+        write!(f, "{}, {}, ", rule.id, rule.name())?;
         match self.cause {
             Cause::Interval(span) => write!(f, "which is {} and would be {span}", rule.limits()),
             Cause::Order => f.write_str("whose edges would not come in that order"),

@@ -4,13 +4,13 @@
 //! the same code runs on the hardware thread and in virtual time.
 //!
 //! ```text
-//!   commands ──► requests ──► intent ─┐          ┌─► lines          ─┐
-//!                                     ▼          │                   │
-//!   sensor, STATUS ──► lamp, heat ─► goal ─► power ─► the dimmer     ├─► executor
-//!                                     ▲          │                   │      │
-//!                     screen, bus ────┘          └─► the display    ─┘      │
-//!                          ▲                                                │
-//!                          └────────────── what came of each job ◄──────────┘
+//!   commands ──► demand ───────────┬──► cutoff ──┐     ┌─► lines       ─┐
+//!                                  │             ▼     │                │
+//!   sensor, STATUS ──► lamp, heat ─┴─► goal ─► power ──┼─► the dimmer   ├─► executor
+//!                                       ▲              │                │      │
+//!                 screen, link, bus ────┘              └─► the display ─┘      │
+//!                          ▲                                                   │
+//!                          └────────────── what came of each job ◄─────────────┘
 //! ```
 //!
 //! Each of the `machines` opens with a drawing of its states. None knows of another. The other
@@ -18,9 +18,14 @@
 //! each handle one kind of input or decision.
 
 mod commands;
+mod converter;
+mod display_replies;
 mod edges;
+mod eyes;
+mod following;
 mod lighting;
 mod machines;
+pub mod messages;
 mod relinking;
 mod report;
 mod requests;
@@ -28,10 +33,9 @@ mod sharing;
 mod state;
 mod step;
 mod takeover;
-pub mod talk;
 #[cfg(test)]
 mod tests;
 
+pub use messages::{Answer, Brightness, Command, Exit, StereoRequest, Ticket};
 pub use state::Core;
 pub use takeover::{Past, Start, Survey};
-pub use talk::{Answer, Brightness, Command, Exit, StereoRequest, Ticket};

@@ -1,54 +1,74 @@
 //! Carries a change of rate, of 2D or 3D, or of configuration through the `relink` machine.
 
-use super::machines::lamp::Dimming;
-use super::machines::relink::{Change, Progress, Wish};
+use paneld_model::mode::Mode;
+use paneld_model::profile::Line;
+use paneld_model::sequence::Plan;
+
+use super::machines::relink::{Need, Request};
 use super::machines::waiters::Until;
-use super::state::Core;
-use super::talk::{
-    Answer, Device, Errand, Job, News, Problem, Slip, Solution, Stereo, StereoRequest,
+use super::messages::{
+    Answer, Device, DisplayJob, Job, News, Problem, Solution, Stereo, StereoRequest,
 };
+use super::state::Core;
 use crate::hardware;
 use crate::service::reason::Reason;
 use crate::service::refusal::{Lack, Purpose, Refusal};
-use paneld_model::profile::Line;
-use paneld_model::sequence::Plan;
-use paneld_model::units::Span;
 
-/// At 20 Hz, which no panel goes under.
-const LONGEST_FRAME: Span = Span::from_ms(50);
+/// The next step of a change.
+enum Step {
+    Wait,
+    Solve(Problem),
+    Claim,
+    Test(Mode),
+    TakeOn { is_new: bool },
+    Answer(Answer),
+}
 
 impl Core {
     pub(super) fn advance_relink(&mut self) {
-        loop {
-            let (id, next) = match std::mem::take(&mut self.relink.progress) {
-                Progress::Idle => {
-                    let Some(change) = self.relink.queue.pop_front() else { return };
-                    (change.id, self.pose(change))
-                }
-                Progress::Solved(change, solution) => (change.id, self.weigh(change, solution)),
-                Progress::Claiming(change, solution) => (change.id, self.test(change, solution)),
-                Progress::Aligning(change, solution, until) if until <= self.now => {
-                    self.take_on(change, *solution, true);
-                    continue;
-                }
-                waiting => return self.relink.progress = waiting,
+        while let Some(need) = self.relink.need(self.now) {
+            let step = match need {
+                Need::Solving(request) => self.pose(request),
+                Need::Weighing(request, solution) => self.weigh(request, solution),
+                Need::Testing(solution) => self.test(solution),
+                Need::TakingOn => Ok(Step::TakeOn { is_new: true }),
             };
-            match next {
-                Ok(Progress::Idle) => {}
-                Ok(next) => return self.relink.progress = next,
-                Err(refusal) => self.answer(id, Err(refusal)),
+            match step {
+                Ok(Step::Wait) => return,
+                Ok(Step::Solve(problem)) => {
+                    self.relink.solving();
+                    self.give(Job::Solve(problem));
+                }
+                Ok(Step::Claim) => {
+                    self.relink.claiming();
+                    self.screen.doubt(self.now);
+                }
+                Ok(Step::Test(mode)) => {
+                    self.relink.testing();
+                    self.send(DisplayJob::Prepare(mode));
+                }
+                Ok(Step::TakeOn { is_new }) => self.take_on(is_new),
+                Ok(Step::Answer(answer)) => self.end_change(Ok(answer)),
+                Err(refusal) => self.end_change(Err(refusal)),
             }
         }
     }
 
-    /// Gives the solver its problem.
-    fn pose(&mut self, change: Change) -> Result<Progress, Refusal> {
-        let (setup, rate, stereo) = (self.setup.clone(), self.intent.rate, self.intent.stereo);
+    pub(super) fn end_change(&mut self, answer: Result<Answer, Refusal>) {
+        if let Some((id, ..)) = self.relink.finish() {
+            self.answer(id, answer);
+        }
+    }
+
+    /// The solver's problem.
+    fn pose(&self, request: &Request) -> Result<Step, Refusal> {
+        let (rate, stereo) = (self.demand.intent().rate, self.demand.intent().stereo);
+        let setup = self.setup.clone();
         let mut problem = Problem { setup, rate, stereo: stereo.into(), with_rules: false };
-        match &change.wish {
-            Wish::Rate(rate) if stereo.is_some() => problem.stereo = Stereo::At(*rate),
-            Wish::Rate(rate) => problem.rate = Some(*rate),
-            Wish::Stereo(request) | Wish::TryStereo(request) => {
+        match request {
+            Request::Rate(rate) if stereo.is_some() => problem.stereo = Stereo::At(*rate),
+            Request::Rate(rate) => problem.rate = Some(*rate),
+            Request::Stereo(request) | Request::TryStereo(request) => {
                 self.require_stereo(request)?;
                 problem.stereo =
                     match (request.on.unwrap_or(self.link.stereo), request.rate.or(stereo)) {
@@ -57,14 +77,15 @@ impl Core {
                         (true, None) => Stereo::Doubling(self.link.mode.rate()),
                     };
             }
-            Wish::Reload(setup) => {
+            Request::Reload(setup) => {
                 // A newly configured rate outranks one that was asked for earlier.
-                problem.rate = rate.filter(|_| setup.config.rate == self.setup.config.rate);
+                if setup.config.rate != self.setup.config.rate {
+                    problem.rate = None;
+                }
                 (problem.setup, problem.with_rules) = (setup.clone(), true);
             }
         }
-        self.give(Job::Solve(problem));
-        Ok(Progress::Solving(change))
+        Ok(Step::Solve(problem))
     }
 
     fn require_stereo(&self, request: &StereoRequest) -> Result<(), Lack> {
@@ -77,19 +98,10 @@ impl Core {
             Err(Lack::StereoLine)
         } else if is_live && stereo.live_switch.is_none() {
             Err(Lack::LiveSwitch { model })
-        } else if let Some(rule) = self.power.rules.against_live_switch().filter(|_| is_live) {
+        } else if is_live && let Some(rule) = self.power.rules().against_live_switch() {
             Err(Lack::LiveSwitchRule { rule: rule.name() })
         } else {
             Ok(())
-        }
-    }
-
-    pub(super) fn take_solution(&mut self, solution: Result<Box<Solution>, Refusal>) {
-        if let Progress::Solving(change) = std::mem::take(&mut self.relink.progress) {
-            match solution {
-                Ok(solution) => self.relink.progress = Progress::Solved(change, solution),
-                Err(refusal) => self.answer(change.id, Err(refusal)),
-            }
         }
     }
 
@@ -97,119 +109,119 @@ impl Core {
         request.live.unwrap_or(self.setup.config.stereo.live_switch)
             && request.on.is_some_and(|on| on != self.link.stereo)
             && self.is_lit()
-            && self.power.plan == Plan::Done
+            && self.power.plan() == Plan::Done
             && !self.bus.is_held()
     }
 
-    /// Takes the solution on at once if the link can stay as it is.
-    fn weigh(&mut self, change: Change, solution: Box<Solution>) -> Result<Progress, Refusal> {
+    /// A reload is under way that gives WP or the bus switch another meaning.
+    pub(super) fn reload_moves_pins(&self) -> bool {
+        let Some(Request::Reload(setup)) = self.relink.pending() else { return false };
+        setup.panel.pins != self.setup.panel.pins
+    }
+
+    /// Whether taking `solution` on now would spoil something that is under way.
+    fn must_wait(&self, solution: &Solution) -> bool {
+        let rules = solution.rules.as_ref().map(|(rules, _)| rules);
+        let changes_rules = rules.is_some_and(|rules| rules != self.power.rules());
+        // A sequence that is stuck may never end, and the new rules may be meant to free it.
+        let is_in_sequence = !self.power.is_at_rest() && !self.is_stuck();
+        self.power.planner().is_hurried()
+            || changes_rules && is_in_sequence
+            || self.bus.is_held() && self.reload_moves_pins()
+    }
+
+    /// Takes the solution on as soon as may be if the link can stay as it is.
+    fn weigh(&self, request: &Request, solution: &Solution) -> Result<Step, Refusal> {
         let (link, ours) = (&solution.link, &self.link);
         let mut is_new = link.mode != ours.mode;
-        match &change.wish {
-            Wish::TryStereo(request) => {
-                self.answer(change.id, Ok(Answer::WouldSwitchLive(self.switches_live(request))));
-                return Ok(Progress::Idle);
+        match request {
+            Request::TryStereo(request) => {
+                return Ok(Step::Answer(Answer::WouldSwitchLive(self.switches_live(request))));
             }
-            Wish::Reload(setup) => {
+            Request::Reload(setup) => {
                 let signals = solution.rules.as_ref().map(|(rules, _)| &rules.signals);
                 let is_same = setup.same_wiring(&self.setup)
                     && (link.mapping, link.sellvds) == (ours.mapping, ours.sellvds)
-                    && signals == Some(&self.power.rules.signals);
-                is_same.then_some(()).ok_or(Refusal::NeedsRestart)?;
+                    && signals == Some(&self.power.rules().signals);
+                if !is_same {
+                    return Err(Refusal::NeedsRestart);
+                }
             }
-            _ => {
+            Request::Rate(_) | Request::Stereo(_) => {
                 self.require_running()?;
-                is_new |= self.screen.running().is_some_and(|running| running != link.mode);
+                is_new |= self.watch.running().is_some_and(|running| running != link.mode);
             }
         }
-        if self.power.planner.is_switching() && (is_new || !matches!(change.wish, Wish::Reload(_)))
-        {
-            return Err(Refusal::Switching);
-        } else if self.power.planner.is_hurried() {
-            // A new mode, pin or rule would spoil the maximum that is running.
-            return Ok(Progress::Solved(change, solution));
+        let touches_link = is_new || !matches!(request, Request::Reload(_));
+        if touches_link && self.power.planner().is_switching() {
+            Err(Refusal::Switching)
+        } else if self.must_wait(solution) {
+            Ok(Step::Wait)
         } else if is_new {
-            self.screen.doubt(self.now);
-            return self.test(change, solution);
+            Ok(Step::Claim)
+        } else {
+            Ok(Step::TakeOn { is_new })
         }
-        self.take_on(change, *solution, false);
-        Ok(Progress::Idle)
     }
 
     /// Has the driver test the new mode, once the screen is ours.
-    fn test(&mut self, change: Change, solution: Box<Solution>) -> Result<Progress, Refusal> {
+    fn test(&self, solution: &Solution) -> Result<Step, Refusal> {
         self.require_running()?;
-        let is_free = self.devices.is_idle(Device::Display) && !self.power.planner.is_hurried();
-        if !self.require_screen(Purpose::ChangeMode)? || !is_free {
-            return Ok(Progress::Claiming(change, solution));
-        }
-        self.send(Errand::Prepare(solution.link.mode));
-        Ok(Progress::Testing(change, solution))
+        let is_ours = self.require_screen(Purpose::ChangeMode)?;
+        let is_free = self.devices.is_idle(Device::Display) && !self.must_wait(solution);
+        Ok(if is_ours && is_free { Step::Test(solution.link.mode) } else { Step::Wait })
     }
 
-    pub(super) fn finish_test(&mut self, result: Result<(), Slip>) {
-        if let Progress::Testing(change, solution) = std::mem::take(&mut self.relink.progress) {
-            let is_live = matches!(&change.wish, Wish::Stereo(wish) if self.switches_live(wish));
-            match result {
-                Ok(()) if is_live => {
-                    self.relink.progress =
-                        Progress::Aligning(change, solution, self.now + LONGEST_FRAME);
-                    // In 3D we hear of every frame anyway.
-                    if !self.frames.is_following() {
-                        self.send(Errand::AwaitFrame { flip: None });
-                    }
+    pub(super) fn finish_test(&mut self, result: hardware::Result) {
+        match (result, self.relink.pending()) {
+            (Ok(()), Some(Request::Stereo(request))) if self.switches_live(request) => {
+                self.relink.await_frame(self.now);
+                // In 3D we hear of every frame anyway.
+                if !self.frames.is_following() {
+                    self.send(DisplayJob::AwaitFrame { flip: None });
                 }
-                Ok(()) => self.take_on(change, *solution, true),
-                Err(slip) => self.answer(change.id, Err(slip.error.into())),
             }
-        }
-    }
-
-    /// The driver has hung, and the test may be what it hangs in.
-    pub(super) fn abandon_test(&mut self, error: &hardware::Error) {
-        if self.relink.is_testing() {
-            self.finish_test(Err(Slip { error: error.clone(), is_high: false }));
+            (Ok(()), _) => self.take_on(true),
+            (Err(error), _) => self.end_change(Err(error.into())),
         }
     }
 
     /// A link that runs in another mode goes through a power cycle, or through the live switch.
-    fn take_on(&mut self, Change { id, wish }: Change, solution: Solution, is_new: bool) {
-        let Solution { link, rate, stereo, rules } = solution;
-        let reason = match &wish {
-            Wish::Rate(_) => Reason::NewRate,
-            Wish::Stereo(request) | Wish::TryStereo(request) => {
-                self.intent.swap_eyes = request.swap_eyes.or(self.intent.swap_eyes);
+    fn take_on(&mut self, is_new: bool) {
+        let Some((id, request, Some(solution))) = self.relink.finish() else { return };
+        let Solution { link, rate, stereo, rules } = *solution;
+        let reason = match &request {
+            Request::Rate(_) => Reason::NewRate,
+            Request::Stereo(request) | Request::TryStereo(request) => {
+                request.swap_eyes.into_iter().for_each(|swapped| self.demand.swap_eyes(swapped));
                 if self.switches_live(request) {
-                    self.power.planner.begin_switch();
-                    self.lamp.may_change_in_the_dark = true;
+                    self.power.begin_switch();
+                    self.dimmer.allow_change_in_the_dark();
                 }
                 Reason::NewStereo
             }
-            Wish::Reload(setup) => {
+            Request::Reload(setup) => {
                 self.setup = setup.clone();
                 self.thermal.configure(setup, self.now);
-                if self.lamp.dimming == Dimming::Default {
-                    let brightness = &setup.config.brightness;
-                    self.lamp.dimmer.fade_to(brightness.default, brightness.fade, self.now);
-                }
+                let brightness = &setup.config.brightness;
+                self.dimmer.change_default(brightness.default, brightness.fade, self.now);
                 Reason::NewConfiguration
             }
         };
         if let Some((rules, planner)) = rules {
+            self.cutoff.change_rules(&rules);
             self.power.change_rules(rules, planner);
         }
         if is_new {
-            let running = self.screen.running();
-            self.screen.set_running(running, running != Some(link.mode));
-            self.reason = reason;
-            link.warnings
-                .iter()
-                .for_each(|words| self.outbox.tell(News::ModeWarning(words.clone())));
+            self.watch.want(link.mode);
+            self.demand.interrupt(reason);
+            self.outbox.tell_all(link.warnings.iter().cloned().map(News::ModeWarning));
         }
-        (self.intent.rate, self.intent.stereo, self.link) = (rate, stereo, link);
+        self.demand.set_rates(rate, stereo);
+        self.link = link;
         self.outbox.record();
         // A configuration is in force now, whatever becomes of a power cycle that it has begun.
-        let until = if matches!(wish, Wish::Reload(_)) { Until::Now } else { self.steady() };
-        self.waiters.0.push((id, until));
+        let until = if matches!(request, Request::Reload(_)) { Until::Now } else { self.steady() };
+        self.waiters.push(id, until);
     }
 }

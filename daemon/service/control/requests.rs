@@ -1,14 +1,15 @@
 //! Carries accepted commands forward, and answers each when its work is done.
 
-use super::machines::bus::SETTLE;
-use super::machines::screen::{Custody, Tenancy};
-use super::machines::waiters::Until;
-use super::state::Core;
-use super::talk::{Action, Answer, Device, Persistence, RequestId};
-use crate::service::refusal::{Purpose, Refusal};
-use crate::service::status::State;
 use paneld_model::sequence::Signal;
 use paneld_model::units::Time;
+
+use super::machines::bus::SETTLE;
+use super::machines::waiters::Until;
+use super::messages::{Action, Answer, Device, Persistence, RequestId};
+use super::state::Core;
+use crate::service::reason::Reason;
+use crate::service::refusal::{Purpose, Refusal};
+use crate::service::status::State;
 
 impl Core {
     pub(super) fn answer(&mut self, id: RequestId, answer: Result<Answer, Refusal>) {
@@ -23,9 +24,10 @@ impl Core {
 
     /// Takes the next step of each command that needs the screen. This may change the goal.
     pub(super) fn advance_requests(&mut self) {
-        for (id, until) in std::mem::take(&mut self.waiters.0) {
+        for (id, until) in self.waiters.take_all() {
             match self.advance(id, until) {
-                Ok(next) => self.waiters.0.extend(next.map(|until| (id, until))),
+                Ok(Some(until)) => self.waiters.push(id, until),
+                Ok(None) => {}
                 Err(refusal) => self.answer(id, Err(refusal)),
             }
         }
@@ -47,7 +49,7 @@ impl Core {
             Until::Aging => {
                 self.require_link(Purpose::StartAging)?;
                 if !kernel_vcc || self.require_screen(Purpose::StartAging)? {
-                    self.intent.aging = true;
+                    self.demand.set_aging(true);
                     self.outbox.record();
                     return Ok(Some(Until::Pins));
                 }
@@ -64,15 +66,13 @@ impl Core {
             Until::Lease => {
                 self.require_link(Purpose::Lease)?;
                 if self.require_screen(Purpose::Lease)? {
-                    return match (kernel_vcc && self.intent.aging, kernel_vcc && self.bus.is_held())
-                    {
-                        (true, _) => Err(Refusal::AgingInUse),
-                        (_, true) => Err(Refusal::BusInUse),
-                        _ => {
-                            self.screen.tenancy = Tenancy::Asked(id);
-                            Ok(None)
-                        }
-                    };
+                    if kernel_vcc && self.demand.intent().aging {
+                        return Err(Refusal::AgingInUse);
+                    } else if kernel_vcc && self.bus.is_held() {
+                        return Err(Refusal::BusInUse);
+                    }
+                    self.screen.ask_for_lease(id);
+                    return Ok(None);
                 }
             }
             _ => {}
@@ -80,60 +80,83 @@ impl Core {
         Ok(Some(until))
     }
 
+    /// Since when all that an I2C job relies on has stood, while none of it is about to change.
+    fn bus_is_steady_since(&self) -> Option<Time> {
+        let is_leaving = self.kept_down().is_some() || self.demand.exit().is_some();
+        if is_leaving || self.reload_moves_pins() { None } else { self.panel_steady_since() }
+    }
+
     /// When a bus that nobody holds may be used.
     fn bus_settles_at(&self) -> Option<Time> {
-        let is_usable = self.link_is_steady() && !self.bus.is_held();
-        Some(self.power.high_since(Signal::Lvds).filter(|_| is_usable)? + SETTLE)
+        if self.bus.is_held() { None } else { Some(self.bus_is_steady_since()? + SETTLE) }
     }
 
     pub(super) fn bus_is_ready_at(&self) -> Option<Time> {
-        self.bus_settles_at().filter(|_| self.waiters.any(|until| matches!(until, Until::Bus(_))))
+        self.waiters.any(|until| matches!(until, Until::Bus(_))).then(|| self.bus_settles_at())?
+    }
+
+    /// Tells the holder of the bus when a change is waiting for it.
+    pub(super) fn recall_bus(&mut self) {
+        let is_awaited = self.bus.is_held() && self.bus_is_steady_since().is_none();
+        if let Some(action) = self.bus.pass_time(self.now, is_awaited) {
+            self.outbox.push(action);
+        }
     }
 
     pub(super) fn answer_requests(&mut self) {
         let mut index = 0;
-        while let Some((id, until)) = self.waiters.0.get(index).cloned() {
+        while let Some((id, until)) = self.waiters.get(index) {
             let outcome = self.is_done(&until);
             if outcome == Ok(false) {
                 index += 1;
                 continue;
             }
             if until == Until::SwitchedOn && self.kept_down() == Some(State::Overheated) {
-                self.intent.on = false;
+                self.demand.withdraw(Reason::RefusedForHeat);
                 self.outbox.record();
             }
-            self.waiters.0.remove(index);
-            self.answer(id, outcome.map(|_| Answer::Done));
+            self.waiters.remove(id);
+            let answer = if until == Until::BusPins {
+                Answer::Bus(self.setup.clone())
+            } else {
+                Answer::Done
+            };
+            self.answer(id, outcome.map(|_| answer));
         }
     }
 
     fn is_done(&self, until: &Until) -> Result<bool, Refusal> {
-        let failure = || self.power.failure.clone().map(Refusal::Hardware);
+        let failed = || self.power.failure().map_or(Ok(false), |error| Err(error.clone().into()));
         match until {
             Until::Now => Ok(true),
-            Until::Lit | Until::SwitchedOn => self.is_up(),
+            Until::Shown => self.has_lit(),
+            Until::Lit | Until::SwitchedOn => Ok(self.has_lit()? && self.hand_over_is_done()),
             Until::Down { .. } if self.kept_down().is_none() => Err(Refusal::SwitchedOn),
-            Until::Down { .. } if self.is_stuck() => failure().map_or(Ok(false), Err),
+            Until::Down { .. } | Until::Swapped if self.is_stuck() => failed(),
             Until::Down { partly } => {
-                let is_over = *partly || !self.is_high(Signal::Lvds);
+                let is_over = *partly || !self.power.is_high(Signal::Lvds);
                 Ok(is_over && self.is_settled() && !self.bus.is_held())
             }
             Until::Dimmed => Ok(self.duty_is_final()),
-            Until::Seen => Ok(self.power.failure.is_some()),
-            Until::Pins => failure().map_or_else(|| Ok(self.pins_are_set()), Err),
+            Until::DutyTaken => {
+                let follows_fade =
+                    !self.dimmer.holds_full_duty() && self.dimmer.fade().is_running(self.now);
+                Ok(follows_fade || self.duty_is_final())
+            }
+            Until::Seen => Ok(self.power.failure().is_some()),
+            Until::Pins => Ok(failed()? || self.pins_are_set()),
             Until::BusPins if self.pins_are_set() => Ok(true),
-            Until::BusPins => failure().filter(|_| self.a_pin_is_stuck()).map_or(Ok(false), Err),
-            Until::Swapped if self.is_stuck() => failure().map_or(Ok(false), Err),
+            Until::BusPins if self.a_pin_is_stuck() => failed(),
             _ => Ok(false),
         }
     }
 
     pub(super) fn pins_are_set(&self) -> bool {
-        let wanted = self.wanted_pins();
-        let is_set = |pin| !self.power.is_moving(pin) && self.is_high(pin) == wanted.contains(pin);
-        let mut pins = self.power.rules.signals.iter().filter(|pin| pin.is_auxiliary());
+        let (power, wanted) = (&self.power, self.wanted_pins());
+        let is_set = |pin| !power.is_moving(pin) && power.is_high(pin) == wanted.contains(pin);
+        let mut pins = power.rules().signals.iter().filter(|pin| pin.is_auxiliary());
         let is_down =
-            !self.is_high(Signal::Lvds) || self.kept_down().is_some() && !self.bus.is_held();
+            !power.is_high(Signal::Lvds) || self.kept_down().is_some() && !self.bus.is_held();
         is_down || pins.all(is_set)
     }
 
@@ -142,16 +165,16 @@ impl Core {
         self.devices.failing().any(|(device, how)| is_pin(device) && how >= Persistence::Stuck)
     }
 
-    fn is_up(&self) -> Result<bool, Refusal> {
+    fn hand_over_is_done(&self) -> bool {
+        let is_leaving = self.screen.is_master() && !self.wants_master();
+        !self.setup.hands_over()
+            || self.screen.is_handed_over() && !is_leaving && self.devices.is_idle(Device::Display)
+    }
+
+    fn has_lit(&self) -> Result<bool, Refusal> {
         match self.kept_down() {
-            None if self.is_lit() => {
-                let is_leaving = self.screen.is_master() && !self.wants_master();
-                let is_handed_over = self.screen.custody == Custody::HandedOver
-                    && !is_leaving
-                    && self.devices.is_idle(Device::Display);
-                Ok(is_handed_over || !self.setup.hands_over())
-            }
-            None if !self.is_high(Signal::Lvds) && self.screen.is_surely_shut_out() => {
+            None if self.is_lit() => Ok(true),
+            None if !self.power.is_high(Signal::Lvds) && self.screen.is_surely_shut_out() => {
                 Err(Refusal::LinkKeptOff(self.screen.other_master()))
             }
             None => Ok(false),

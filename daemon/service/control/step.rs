@@ -1,11 +1,12 @@
 //! Takes one input through the machines, and says what is to be done.
 
-use super::state::Core;
-use super::talk::{Action, Device, Done, Exit, Input, Outcome, Persistence};
-use crate::hardware;
-use crate::service::reason::Reason;
 use paneld_model::sequence::Plan;
 use paneld_model::units::{Celsius, Time};
+
+use super::messages::{Action, Device, Done, Exit, Input, Outcome, Persistence};
+use super::state::Core;
+use crate::hardware;
+use crate::service::reason::Reason;
 
 impl Core {
     pub fn step(&mut self, now: Time, input: Input) -> Vec<Action> {
@@ -18,16 +19,18 @@ impl Core {
     /// When `Input::Tick` is next wanted. Anything that is due and has not been done is waiting for
     /// a device, whose answer is an input too.
     pub fn deadline(&self) -> Option<Time> {
-        let edge = match self.power.plan {
+        let edge = match self.power.plan() {
             Plan::Step { due, .. } => Some(due),
             _ => None,
         };
         let machines = [
             edge,
+            self.cutoff_deadline(),
             self.bus.deadline(),
             self.thermal.deadline(),
             self.bus_is_ready_at(),
             self.relink.deadline(),
+            self.saving.deadline(self.lamp.lit_at()),
         ];
         let all = machines.into_iter().chain(self.lamp_deadlines()).chain(self.screen_deadlines());
         all.flatten().filter(|&deadline| deadline > self.now).min()
@@ -35,11 +38,12 @@ impl Core {
 
     /// Once the process may end: how, and the failure that keeps something up, if any.
     pub fn finished(&self) -> Option<(Exit, Option<&hardware::Error>)> {
-        let exit = self.exit.filter(|_| !self.bus.is_held())?;
+        let exit = self.demand.exit()?;
         let limit = if exit == Exit::Stop { Persistence::Hopeless } else { Persistence::Stuck };
-        match self.power.failure.as_ref().filter(|_| self.obstruction() >= Some(limit)) {
-            Some(failure) => Some((exit, Some(failure))),
-            None => (self.is_settled() && !self.devices.any_working()).then_some((exit, None)),
+        match self.power.failure() {
+            _ if self.bus.is_held() => None,
+            Some(failure) if self.obstruction() >= Some(limit) => Some((exit, Some(failure))),
+            _ => (self.is_settled() && !self.devices.any_working()).then_some((exit, None)),
         }
     }
 
@@ -47,29 +51,31 @@ impl Core {
         match input {
             Input::Tick => {}
             Input::Command(id, command) => self.obey(id, command),
-            Input::Abandoned(id) => self.waiters.0.retain(|(waiter, _)| *waiter != id),
+            Input::Abandoned(id) => self.waiters.remove(id),
             Input::Temperature(reading) => self.take_temperature(reading),
             Input::StatusMoved(at) => self.lamp.status_moved(at),
             Input::Seen(view) => self.take_view(view, Persistence::Brief),
-            Input::DimmedByOther(reading) => self.take_reading(reading),
+            Input::DimmedByOther(backlight) => self.follow_backlight(backlight),
             Input::Done(done) => self.take_done(done),
             Input::Rested(device) => self.devices.free(device),
             Input::Stalled(device, error, persistence) => {
                 self.devices.stall(device, persistence);
-                self.abandon_test(&error);
+                // The test of a mode may be what the driver hangs in.
+                if self.relink.is_testing() {
+                    self.finish_test(Err(error.clone()));
+                }
                 self.fail(error);
             }
         }
     }
 
     fn take_temperature(&mut self, reading: hardware::Result<Celsius>) {
-        let before = self.thermal.air;
-        let news = self.thermal.observe(reading, &self.setup, self.now);
-        news.into_iter().for_each(|news| self.outbox.tell(news));
-        if self.thermal.air != before {
+        let was_overheated = self.thermal.is_overheated();
+        self.outbox.tell_all(self.thermal.observe(reading, &self.setup, self.now));
+        if self.thermal.is_overheated() != was_overheated {
             self.outbox.record();
             if self.kept_down().is_none() {
-                self.reason = Reason::Cooled;
+                self.demand.recover(Reason::Cooled);
             }
         }
     }
@@ -89,10 +95,12 @@ impl Core {
             Outcome::Dimmed { setting, result } => {
                 self.dimming_done(setting, window, result, persistence);
             }
-            Outcome::Display { errand, result, view } => {
-                self.errand_done(errand, window, result, view, persistence);
+            Outcome::Display { job, result, view } => {
+                self.display_done(job, window, result, persistence);
+                self.take_view(view, persistence);
             }
-            Outcome::Solved(solution) => self.take_solution(solution),
+            Outcome::Solved(Ok(solution)) => self.relink.solved(solution),
+            Outcome::Solved(Err(refusal)) => self.end_change(Err(refusal)),
         }
     }
 
@@ -100,10 +108,12 @@ impl Core {
     fn decide(&mut self) {
         self.pass_time();
         self.watch_converter();
-        self.advance_requests();
         self.advance_relink();
+        self.recall_bus();
+        self.advance_requests();
         self.settle_custody();
 
+        self.cut_lamp_off();
         self.make_edges();
         self.tend_dimmer();
         self.tend_frames();
@@ -115,18 +125,9 @@ impl Core {
     }
 
     fn pass_time(&mut self) {
-        let is_awaited =
-            self.kept_down().is_some() || self.exit.is_some() || !self.link_is_steady();
-        if let Some(action) = self.bus.pass_time(self.now, is_awaited) {
-            self.outbox.push(action);
-        }
-        if let Some(news) = self.thermal.pass_time(self.now) {
-            self.outbox.tell(news);
-        }
-        if self.lamp.follow(self.lit_since(), self.now) {
-            self.outbox.record();
-        }
-        if self.lamp.take_save(self.now) {
+        self.outbox.tell_all(self.thermal.pass_time(self.now));
+        self.follow_lamp();
+        if self.saving.pass_time(self.lamp.lit_at(), self.now) {
             self.outbox.record();
             self.outbox.push(Action::Save);
         }

@@ -3,23 +3,26 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::machines::heat::{Air, Thermal};
-use super::machines::lamp::{Dimming, Lamp};
-use super::machines::power::Power;
-use super::machines::screen::{Custody, Screen, Upkeep};
-use super::state::Core;
-use super::talk::{Cause, Exit, News, Problem, Reading, Setting, Solution, View};
-use crate::service::reason::Reason;
-use crate::service::record::{Intent, Record};
-use crate::service::refusal::Refusal;
-use crate::service::saved::Saved;
 use paneld_model::mode::Mode;
 use paneld_model::profile::{self, Setup};
 use paneld_model::sequence::{Edge, Planner, Rules, Signal, Signals};
 use paneld_model::units::{Percent, Span, Time};
 
-/// For a status line that has no interrupt.
-const STATUS_POLL: Span = Span::from_ms(2);
+use super::converter::Converter;
+use super::machines::cutoff::Cutoff;
+use super::machines::demand::Demand;
+use super::machines::dimmer::Dimmer;
+use super::machines::frames::Frames;
+use super::machines::heat::Thermal;
+use super::machines::lamp::Lamp;
+use super::machines::link::LinkWatch;
+use super::machines::power::Power;
+use super::machines::screen::Screen;
+use super::messages::{BacklightState, Cause, Exit, News, Problem, Solution, View};
+use super::state::Core;
+use crate::service::record::{Intent, Record};
+use crate::service::refusal::Refusal;
+use crate::service::saved::Saved;
 
 /// What is known of the time before this process.
 #[derive(Default)]
@@ -51,7 +54,7 @@ pub struct Survey {
     pub is_master: bool,
     pub view: View,
     pub running: Option<Mode>,
-    pub backlight: Option<Reading>,
+    pub backlight: Option<BacklightState>,
 }
 
 impl Core {
@@ -76,47 +79,39 @@ impl Core {
         let (rules, planner) = rules.expect("they were asked for");
 
         let chosen = unfinished.and_then(|record| record.brightness).or(start.saved.brightness);
-        let mut lamp = Lamp::new(
-            chosen.map_or(setup.config.brightness.default, Percent),
-            if chosen.is_some() { Dimming::Chosen } else { Dimming::Default },
-            unfinished.map_or(start.saved.lit_hours, |record| record.lit_hours),
-        );
-        lamp.supervisor = resumed.map(|record| record.supervisor.clone()).unwrap_or_default();
-        lamp.status_poll = (!survey.status_wakes).then_some(STATUS_POLL);
-        if chosen != start.saved.brightness {
-            lamp.save_soon(now);
-        }
-        let is_hot = resumed.is_some_and(|record| record.overheated);
-        let air = if is_hot { Air::Overheated } else { Air::Bearable };
-        let mut thermal = Thermal { air, ..Thermal::default() };
-        thermal.configure(&setup, now);
-
+        let hours = unfinished.map_or(start.saved.lit_hours, |record| record.lit_hours);
+        let supervisor = resumed.map(|record| record.supervisor.clone()).unwrap_or_default();
         let mut core = Self {
-            now,
-            intent: Intent { rate, stereo, ..intent },
-            exit: None,
-            reason: Reason::DaemonStarted,
+            converter: Converter::of(&setup),
             announced: None,
+            demand: Demand::new(Intent { rate, stereo, ..intent }),
+            cutoff: Cutoff::new(&rules),
             power: recall(&setup, rules, planner, &survey, &start.past),
-            screen: Screen::new(survey.is_master, survey.view.clone(), survey.running, now),
+            screen: Screen::new(survey.is_master, survey.view.clone(), now),
+            watch: LinkWatch::new(survey.running, now),
+            lamp: Lamp::new(supervisor, survey.status_wakes, hours),
+            dimmer: Dimmer::new(chosen.map(Percent), setup.config.brightness.default),
+            saving: Default::default(),
+            thermal: Thermal::new(resumed.is_some_and(|record| record.overheated), &setup, now),
             bus: Default::default(),
-            frames: Default::default(),
+            frames: Frames::new(survey.eye_is_high),
             relink: Default::default(),
             waiters: Default::default(),
             devices: Default::default(),
             outbox: Default::default(),
             setup,
             link,
-            lamp,
-            thermal,
+            now,
         };
         core.outbox.record();
-        core.frames.raised = survey.eye_is_high;
+        if chosen != start.saved.brightness {
+            core.saving.changed(now);
+        }
         if let Some(record) = record {
             core.catch_up(record, &survey.high);
         }
-        if let Some(reading) = survey.backlight {
-            core.adopt_backlight(reading, record, resumed.is_some());
+        if let (Converter::Kernel, Some(device)) = (core.converter, survey.backlight) {
+            core.adopt_backlight(device, record, resumed.is_some());
         }
         let link_up = |edge: &Edge| edge.change == Signal::Lvds.up();
         let was_followed = record.is_some_and(|r| r.edges.iter().any(link_up) && !r.bus_job_owed);
@@ -126,15 +121,15 @@ impl Core {
 
     /// Notes the edges that happened while no daemon ran.
     fn catch_up(&mut self, record: &Record, high: &Signals) {
-        self.power.cause = Cause::NotRunning;
-        let signals = self.power.rules.signals.clone();
+        self.power.blame(Cause::NotRunning);
+        let signals = self.power.rules().signals.clone();
         let falls = signals.iter().rev().filter(|&signal| !high.contains(signal)).map(Signal::down);
         for level in falls.chain(high.iter().map(Signal::up)) {
-            if self.is_high(level.signal) != level.high {
+            if self.power.is_high(level.signal) != level.high {
                 self.note(level.between(record.written, self.now));
             } else if record.was_moving(level.signal) && !level.high {
                 // It may have risen, and been driven low again since.
-                self.power.planner.apply(level.at(self.now));
+                self.power.assume(level.at(self.now));
             }
         }
     }
@@ -142,20 +137,20 @@ impl Core {
     /// Whoever set the backlight device last in this boot has the last word. After a boot our saved
     /// brightness goes first, which is what `systemd-backlight` restores too, since we follow every
     /// write to the device.
-    fn adopt_backlight(&mut self, reading: Reading, record: Option<&Record>, resumed: bool) {
-        let Some(glow) = reading.level.map(|level| self.glow_of_level(level, reading)) else {
-            return;
-        };
-        let is_first = record.is_none() && self.lamp.dimming == Dimming::Default;
-        let is_ours = (glow.brightness.0 - self.lamp.dimmer.target().0).abs() < 1.0;
-        let is_dimmed = resumed && self.setup.config.temperature.is_some();
-        if self.setup.kernel_converter() && (is_first || record.is_some()) && !is_ours && !is_dimmed
-        {
-            self.lamp.choose(glow.brightness, Span::ZERO, self.now);
+    fn adopt_backlight(&mut self, device: BacklightState, record: Option<&Record>, resumed: bool) {
+        let Some(level) = self.intensity_of_device(device) else { return };
+        let has_last_word = record.is_some() || self.dimmer.chosen().is_none();
+        let is_ours = (level.brightness.0 - self.dimmer.fade().target().0).abs() < 1.0;
+        let may_be_dimmed_for_heat = resumed && self.setup.config.temperature.is_some();
+        if has_last_word && !is_ours && !may_be_dimmed_for_heat {
+            self.choose_brightness(level.brightness, Span::ZERO);
         }
-        if reading.powered && self.is_high(Signal::Lvds) && self.setup.kernel_converter() {
-            self.lamp.applied = Some(Setting::Run(glow));
-            self.lamp.running_since = record.filter(|_| resumed).map_or(self.now, |r| r.written);
+        if device.powered && self.power.is_high(Signal::Lvds) {
+            let since = match record {
+                Some(record) if resumed => record.written,
+                _ => self.now,
+            };
+            self.dimmer.adopt(level, since);
         }
     }
 
@@ -163,25 +158,24 @@ impl Core {
     /// or another program lit it, or our predecessor died too soon after.
     fn adopt(&mut self, resumed: bool, fresh: bool) {
         // A start that was cut short has missed its window by now, or soon would.
-        self.power.planner.abandon();
-        let powered = !self.power.rules.signals.contains(Signal::Vcc) || self.is_high(Signal::Vcc);
-        let Some(running) = self.screen.running().filter(|_| powered) else { return };
-        if fresh {
-            self.bus.powered_up(self.now);
-            self.outbox.tell(News::PoweredUp { ours: true });
+        self.power.abandon();
+        let Some(running) = self.watch.running() else { return };
+        if self.power.rules().signals.contains(Signal::Vcc) && !self.power.is_high(Signal::Vcc) {
+            return;
         }
-        let has_light = self.power.rules.light.is_some() || self.setup.kernel_converter();
-        if !has_light || self.lit_since().is_some() {
-            self.intent.on |= !resumed;
-            self.reason = Reason::Adopted;
+        if fresh {
+            self.powered_up();
+        }
+        if self.converter.is_found_lit(self) {
+            self.demand.adopt(resumed);
             if !fresh {
-                self.screen.custody = Custody::HandedOver;
+                self.screen.hand_over();
             }
         }
         if let Some(news) = self.illegal_mode(false) {
             self.outbox.tell(news);
             if !self.screen.is_leased() {
-                self.screen.upkeep = Upkeep::Restore;
+                self.watch.owe_picture();
             }
         } else if running != self.link.mode {
             self.outbox.tell(News::AdoptedMode { running, ours: self.link.mode });
@@ -189,28 +183,26 @@ impl Core {
     }
 
     pub fn record(&self, now: Time) -> Record {
-        let moving: Vec<Signal> = self.power.planner.moving().map(|change| change.signal).collect();
+        let planner = self.power.planner();
+        let moving: Vec<Signal> = planner.moving().map(|change| change.signal).collect();
         Record {
             written: now,
-            edges: self.power.planner.edges(),
+            edges: planner.edges(),
             pending: moving.first().copied(),
             also_pending: moving.get(1..).unwrap_or_default().to_vec(),
             stopped: matches!(self.finished(), Some((Exit::Stop, None))),
             bus_job_owed: self.bus.is_expected(),
-            intent: self.intent.clone(),
-            supervisor: self.lamp.supervisor.clone(),
+            intent: self.demand.intent().clone(),
+            supervisor: self.lamp.supervisor().clone(),
             overheated: self.thermal.is_overheated(),
             brightness: self.saved(now).brightness,
-            // The kernel's converter leaves no edge for the next process to count from.
-            lit_hours: match self.setup.kernel_converter() {
-                true => self.lamp.lit_hours_at(now),
-                false => self.lamp.lit_hours,
-            },
+            lit_hours: self.converter.hours_to_record(self, now),
         }
     }
 
     pub fn saved(&self, now: Time) -> Saved {
-        self.lamp.saved(now)
+        let brightness = self.dimmer.chosen().map(|chosen| chosen.0);
+        Saved { brightness, lit_hours: self.lamp.hours_at(now) }
     }
 }
 
@@ -236,9 +228,11 @@ fn recall(
         let level = signal.to(survey.high.contains(signal));
         // The kernel's regulator keeps T4 by itself, so here a guess would only cost time.
         let is_guarded = setup.kernel_vcc() && level == Signal::Lvds.down();
-        let latest = survey.low_since.get(&signal).filter(|_| is_at_rest);
-        let latest = latest.copied().unwrap_or(survey.now);
-        level.at(if is_guarded { Time::ZERO - Span::from_secs(3600) } else { latest })
+        level.at(match survey.low_since.get(&signal) {
+            _ if is_guarded => Time::ZERO - Span::from_secs(3600),
+            Some(&since) if is_at_rest => since,
+            _ => survey.now,
+        })
     });
     let mut guesses: Vec<Edge> = guesses.collect();
     guesses.sort_by_key(|edge| edge.change.high);

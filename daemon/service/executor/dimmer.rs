@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::lane::Worker;
 use crate::hardware::{self, BacklightDevice, Clock, Dimmer};
-use crate::service::control::talk::{Done, Glow, Input, Job, Outcome, Reading, Setting, Slip};
+use crate::service::control::messages::{
+    BacklightState, Done, FailedCall, Input, Intensity, Job, Outcome, Setting,
+};
 
 pub struct DimmerWorker {
     dimmer: Option<Dimmer>,
@@ -22,16 +24,16 @@ impl DimmerWorker {
     }
 
     /// None unless it is a backlight device.
-    pub fn reading(&mut self) -> hardware::Result<Option<Reading>> {
+    pub fn reading(&mut self) -> hardware::Result<Option<BacklightState>> {
         let Some(Dimmer::Device(device)) = &mut self.dimmer else { return Ok(None) };
         let (level, powered) = (device.level()?, device.is_powered()?);
-        Ok(Some(Reading { level, is_linear: device.is_linear(), powered }))
+        Ok(Some(BacklightState { level, is_linear: device.is_linear(), powered }))
     }
 
     fn apply(&mut self, setting: Setting) -> hardware::Result {
         match (&mut self.dimmer, setting) {
             (None, _) => Ok(()),
-            (Some(Dimmer::Pwm(pwm)), Setting::Run(glow)) => pwm.run(glow.duty),
+            (Some(Dimmer::Pwm(pwm)), Setting::Run(intensity)) => pwm.run(intensity.duty),
             (Some(Dimmer::Pwm(pwm)), _) => pwm.stop(),
             (Some(Dimmer::Device(device)), _) => apply_to_device(&mut **device, setting),
         }
@@ -40,13 +42,18 @@ impl DimmerWorker {
 
 fn apply_to_device(device: &mut dyn BacklightDevice, setting: Setting) -> hardware::Result {
     let is_linear = device.is_linear();
-    let level = |glow: Glow| Some(if is_linear { glow.duty } else { glow.brightness });
+    let level =
+        |intensity: Intensity| Some(if is_linear { intensity.duty } else { intensity.brightness });
     match setting {
-        Setting::Run(glow) => device.set_level(level(glow)).and_then(|()| device.set_powered(true)),
-        Setting::Preset(glow) => device.set_level(level(glow)),
-        Setting::Stop(glow) => {
-            device.set_powered(false).and_then(|()| device.set_level(level(glow)))
+        Setting::Run(intensity) => {
+            device.set_level(level(intensity)).and_then(|()| device.set_powered(true))
         }
+        Setting::Preset(intensity) => device.set_level(level(intensity)),
+        Setting::Stop(intensity) => match device.set_powered(false) {
+            Ok(()) => device.set_level(level(intensity)),
+            // Level 0 puts the lamp out too.
+            Err(error) => device.set_level(None).and(Err(error)),
+        },
         // A modeset undoes the switch and not the level, so the level goes first.
         Setting::Lock => device.set_level(None).and(device.set_powered(false)),
     }
@@ -57,8 +64,8 @@ impl Worker for DimmerWorker {
         let Job::Dim(setting) = job else { unreachable!("{job:?} is not for the dimmer") };
         let began = self.clock.now();
         let (result, ended) = (self.apply(setting), self.clock.now());
-        let result =
-            result.map_err(|error| Slip { error, is_high: self.is_running().unwrap_or(true) });
+        let result = result
+            .map_err(|error| FailedCall { error, is_high: self.is_running().unwrap_or(true) });
         Done { began, ended, outcome: Outcome::Dimmed { setting, result }, failure: None }
     }
 

@@ -1,15 +1,17 @@
-//! Runs the core's errands on the display.
+//! Runs the core's jobs on the display.
 
 use std::os::fd::BorrowedFd;
 use std::sync::Arc;
 
 use super::lane::Worker;
 use crate::hardware::{self, Clock, Display, LeaseState};
-use crate::service::control::talk::{Done, Errand, Finding, Input, Job, Outcome, Slip, View};
+use crate::service::control::messages::{
+    DisplayJob, DisplayReply, Done, FailedCall, Input, Job, Outcome, View,
+};
 use paneld_model::mode::Mode;
 use paneld_model::units::{Span, Time};
 
-/// Finding the other master's name reads debugfs and /proc, which is too slow for every poll.
+/// DisplayReply the other master's name reads debugfs and /proc, which is too slow for every poll.
 const NAME_REFRESH: Span = Span::from_secs(1);
 
 pub struct DisplayWorker {
@@ -63,32 +65,33 @@ impl DisplayWorker {
         Ok(View { link_up, others_open, has_console, other_master, lease, frame })
     }
 
-    fn run(&mut self, errand: Errand) -> hardware::Result<Finding> {
-        let (display, nothing) = (&mut self.display, |()| Finding::Nothing);
-        match errand {
-            Errand::Look { .. } => Ok(Finding::Nothing),
+    fn run(&mut self, job: DisplayJob) -> hardware::Result<DisplayReply> {
+        let (display, nothing) = (&mut self.display, |()| DisplayReply::Nothing);
+        match job {
+            DisplayJob::Look { .. } => Ok(DisplayReply::Nothing),
             // DRM's own state is locked for the whole of a commit, so a link that has just stopped
             // must not be asked.
-            Errand::Inspect if !display.link_up()? => Ok(Finding::LinkDown),
-            Errand::Inspect => {
-                Ok(Finding::Inspected { scanout: display.scanout()?, warnings: display.warnings() })
-            }
-            Errand::Claim => display.claim().map(Finding::Claimed),
-            Errand::Release => {
+            DisplayJob::Inspect if !display.link_up()? => Ok(DisplayReply::LinkDown),
+            DisplayJob::Inspect => Ok(DisplayReply::Inspected {
+                scanout: display.scanout()?,
+                warnings: display.warnings(),
+            }),
+            DisplayJob::Claim => display.claim().map(DisplayReply::Claimed),
+            DisplayJob::Release => {
                 display.release();
-                Ok(Finding::Nothing)
+                Ok(DisplayReply::Nothing)
             }
-            Errand::Prepare(mode) => display.prepare(&mode).map(nothing),
-            Errand::Start(mode) => display.show(&mode).map(nothing),
-            Errand::Stop => display.disable().map(nothing),
-            Errand::Swap(picture) => {
-                Ok(Finding::Swapped(display.swap(picture)?, self.running_mode()?))
+            DisplayJob::Prepare(mode) => display.prepare(&mode).map(nothing),
+            DisplayJob::Start(mode) => display.show(&mode).map(nothing),
+            DisplayJob::Stop => display.disable().map(nothing),
+            DisplayJob::Swap(picture) => {
+                Ok(DisplayReply::Swapped(display.swap(picture)?, self.running_mode()?))
             }
-            Errand::Lease => display.lease().map(Finding::Leased),
-            Errand::EndLease => display.end_lease().map(nothing),
-            Errand::AwaitFrame { flip } => {
+            DisplayJob::Lease => display.lease().map(DisplayReply::Leased),
+            DisplayJob::EndLease => display.end_lease().map(nothing),
+            DisplayJob::AwaitFrame { flip } => {
                 let has_flipped = flip.is_some_and(|eye| display.flip(eye).is_ok());
-                display.await_vblank().map(|()| Finding::Flipped(has_flipped))
+                display.await_vblank().map(|()| DisplayReply::Flipped(has_flipped))
             }
         }
     }
@@ -96,19 +99,21 @@ impl DisplayWorker {
 
 impl Worker for DisplayWorker {
     fn work(&mut self, job: Job) -> Done {
-        let Job::Display(errand) = job else { unreachable!("{job:?} is not for the display") };
+        let Job::Display(job) = job else { unreachable!("{job:?} is not for the display") };
         let began = self.clock.now();
-        let (result, ended) = (self.run(errand), self.clock.now());
+        let (result, ended) = (self.run(job), self.clock.now());
         let result = result.map_err(|error| {
-            let is_commit = matches!(errand, Errand::Start(_) | Errand::Stop);
-            Slip { error, is_high: is_commit && self.running_mode() != Ok(None) }
+            let is_commit = matches!(job, DisplayJob::Start(_) | DisplayJob::Stop);
+            FailedCall { error, is_high: is_commit && self.running_mode() != Ok(None) }
         });
         // The last master may have moved the link since our last look.
-        let afresh =
-            matches!(errand, Errand::Look { afresh: true } | Errand::Claim | Errand::EndLease);
+        let afresh = matches!(
+            job,
+            DisplayJob::Look { afresh: true } | DisplayJob::Claim | DisplayJob::EndLease
+        );
         let has_gone =
-            result.as_ref().is_err_and(|slip| slip.error.kind() == hardware::ErrorKind::Missing);
-        let outcome = Outcome::Display { errand, result, view: self.view(afresh || has_gone) };
+            result.as_ref().is_err_and(|call| call.error.kind() == hardware::ErrorKind::Missing);
+        let outcome = Outcome::Display { job, result, view: self.view(afresh || has_gone) };
         Done { began, ended, outcome, failure: None }
     }
 

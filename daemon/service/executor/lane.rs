@@ -11,7 +11,7 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 use crate::hardware::Clock;
 use crate::hardware::linux::{Priority, prefer_this_thread};
 use crate::hardware::sim::VirtualTime;
-use crate::service::control::talk::{Device, Done, Input, Job, Outcome};
+use crate::service::control::messages::{Device, Done, Input, Job, Outcome};
 use crate::service::threads::spawn;
 use paneld_model::units::Time;
 

@@ -23,7 +23,7 @@ use self::dimmer::DimmerWorker;
 use self::display::DisplayWorker;
 use self::lane::{Lane, Solver};
 use self::patience::Patience;
-use super::control::talk::{Action, Device, Done, Input, Job, Outcome, RequestId, Slip};
+use super::control::messages::{Action, Device, Done, FailedCall, Input, Job, Outcome, RequestId};
 use super::control::{Answer, Command, Core, Start};
 use super::event::Event;
 use super::record::RecordFile;
@@ -205,8 +205,9 @@ impl Executor {
         let (ended, outcome) = match job {
             Job::SetLine { line, high } => {
                 let (result, ended) = (self.lines.set(line, high), self.clock.now());
-                let slip = |error| Slip { error, is_high: self.lines.get(line).unwrap_or(true) };
-                (ended, Outcome::Line { line, high, result: result.map_err(slip) })
+                let failure =
+                    |error| FailedCall { error, is_high: self.lines.get(line).unwrap_or(true) };
+                (ended, Outcome::Line { line, high, result: result.map_err(failure) })
             }
             Job::ReadStatus => (began, Outcome::Status(self.lines.get(Line::Status))),
             job => {

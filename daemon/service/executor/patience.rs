@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::hardware::{Error, Picture};
-use crate::service::control::talk::{Device, Done, Errand, Input, Outcome, Persistence, Setting};
+use crate::service::control::messages::{
+    Device, DisplayJob, Done, Input, Outcome, Persistence, Setting,
+};
 use paneld_model::profile::Setup;
 use paneld_model::sequence::Rules;
 use paneld_model::units::{Span, Time};
@@ -107,13 +109,13 @@ fn classify(outcome: &Outcome) -> Option<(Task, bool)> {
         Outcome::Dimmed { setting, result } => {
             (direction(matches!(setting, Setting::Run(_))), result.is_err())
         }
-        Outcome::Display { errand, result, view } => {
-            let task = match errand {
-                Errand::Start(_) => Task::Rise,
-                Errand::Stop => Task::Fall,
-                Errand::Claim => Task::Claim,
-                Errand::Swap(Picture::Resting) => Task::Restore,
-                Errand::Look { .. } | Errand::Inspect => Task::Read,
+        Outcome::Display { job, result, view } => {
+            let task = match job {
+                DisplayJob::Start(_) => Task::Rise,
+                DisplayJob::Stop => Task::Fall,
+                DisplayJob::Claim => Task::Claim,
+                DisplayJob::Swap(Picture::Resting) => Task::Restore,
+                DisplayJob::Look { .. } | DisplayJob::Inspect => Task::Read,
                 _ => return None,
             };
             (task, result.is_err() || view.is_err())

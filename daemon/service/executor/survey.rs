@@ -7,7 +7,7 @@ use super::display::DisplayWorker;
 use crate::hardware::{self, Clock, Lines};
 use crate::service::control::Survey;
 use paneld_model::profile::{Line, Setup};
-use paneld_model::sequence::{Rules, Signal, Signals};
+use paneld_model::sequence::{Rules, Signals, Switch};
 
 pub fn survey(
     setup: &Setup,
@@ -19,14 +19,15 @@ pub fn survey(
     let running = display.running_mode()?;
     let (mut high, mut low_since) = (Signals::NONE, BTreeMap::new());
     for signal in Rules::for_daemon(setup).signals.iter() {
-        let is_high = match signal.line() {
-            Some(line) => lines.get(line)?,
-            None if signal == Signal::Lvds => running.is_some(),
-            None => dimmer.is_running()?,
+        let is_high = match signal.switch() {
+            Switch::Line(line) => lines.get(line)?,
+            Switch::Display => running.is_some(),
+            Switch::Dimmer => dimmer.is_running()?,
         };
         high.set(signal, is_high);
-        let undriven = signal.line().filter(|_| !is_high).and_then(|l| lines.undriven_since(l));
-        low_since.extend(undriven.map(|since| (signal, since)));
+        if !is_high && let Some(line) = signal.line() {
+            low_since.extend(lines.undriven_since(line).map(|since| (signal, since)));
+        }
     }
     Ok(Survey {
         eye_is_high: setup.owns(Line::Lr) && lines.get(Line::Lr)?,

@@ -49,7 +49,7 @@ pub enum Error {
     Adapter(#[from] i2c::adapters::Error),
     #[error("the {chip} at {address:#04x}: {error}{}", wiring_hint(error))]
     Bus { chip: String, address: u8, error: i2c::Error },
-    #[error("stopped, because the panel is being switched off")]
+    #[error("stopped, because the panel is being switched off or reconfigured")]
     Interrupted,
     #[error("cannot {verb} {path}: {error}")]
     File { verb: &'static str, path: PathBuf, error: io::Error },

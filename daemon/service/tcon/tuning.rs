@@ -12,26 +12,39 @@ pub struct Tuning {
     pub client: ClientId,
     /// Kept throughout, so that nobody can take the bus while a trial code is in the chip.
     pub hold: BusHold,
-    panel: Handle,
+    /// After `hold`, as fields are dropped in this order.
+    pub picture: TestPicture,
     old_code: u16,
-    pub old_picture: Pattern,
+}
+
+/// The flicker pattern at full duty. Changing the picture may take a power cycle, which would wait
+/// for the bus. So this is made before the bus is taken, and dropped after it is let go.
+pub struct TestPicture {
+    panel: Handle,
+    pub earlier: Pattern,
+}
+
+impl TestPicture {
+    pub fn show(panel: &Handle, pattern: Pattern, earlier: Pattern) -> Result<Self> {
+        let picture = Self { panel: panel.clone(), earlier };
+        panel.show_pattern(pattern)?;
+        panel.hold_full_duty(true)?;
+        Ok(picture)
+    }
 }
 
 impl Tuning {
     pub fn begin(
         client: ClientId,
-        panel: &Handle,
+        picture: TestPicture,
         mut hold: BusHold,
         port: &mut Port,
         vcom: &mut Vcom,
-        pattern: Pattern,
     ) -> Result<(Self, VcomState)> {
         let bus = &mut port.held(&mut hold)?;
         let ((old_code, record), state) = (vcom.open(bus)?, vcom.state(bus)?);
-        let old_picture = panel.pattern().unwrap_or(Pattern::BLACK);
-        let tuning = Self { client, hold, panel: panel.clone(), old_code, old_picture };
-        panel.show_pattern(pattern)?;
-        panel.hold_full_duty(true)?;
+        hold.keep();
+        let tuning = Self { client, hold, picture, old_code };
         vcom.save(&VcomRecord { before_tuning: Some(old_code), ..record })?;
         Ok((tuning, state))
     }
@@ -47,10 +60,10 @@ impl Tuning {
     }
 }
 
-impl Drop for Tuning {
+impl Drop for TestPicture {
     fn drop(&mut self) {
         // The picture is refused while the panel goes down; the worker sees to it later.
         let _ = self.panel.hold_full_duty(false);
-        let _ = self.panel.show_pattern(self.old_picture);
+        let _ = self.panel.show_pattern(self.earlier);
     }
 }

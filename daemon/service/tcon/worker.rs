@@ -13,7 +13,7 @@ use super::files::Folder;
 use super::fitted::Fitted;
 use super::held_bus::{HeldBus, Hold};
 use super::report::Report;
-use super::tuning::Tuning;
+use super::tuning::{TestPicture, Tuning};
 use super::vcom::{Vcom, VcomState};
 use crate::hardware::i2c::simulated::Fault;
 use crate::hardware::sim;
@@ -76,6 +76,7 @@ enum Trouble {
 
 pub struct Worker {
     panel: Handle,
+    setup: Arc<Setup>,
     pub fitted: Fitted,
     pub tuning: Option<Tuning>,
     /// The picture from before a tuning that a power-down ended.
@@ -91,9 +92,17 @@ impl Worker {
         let Context { setup, panel, state_dir, simulated } = context;
         // Clients are told where backups are, and have another working directory.
         let folder = Folder(std::path::absolute(&state_dir).unwrap_or(state_dir));
-        let (fitted, report) = (Fitted::new(setup, folder, simulated), Report::default());
-        let mut worker =
-            Self { panel, fitted, tuning: None, owed_picture: None, trouble: None, report, shared };
+        let (fitted, report) = (Fitted::new(setup.clone(), folder, simulated), Report::default());
+        let mut worker = Self {
+            panel,
+            setup,
+            fitted,
+            tuning: None,
+            owed_picture: None,
+            trouble: None,
+            report,
+            shared,
+        };
         worker.publish();
         worker
     }
@@ -152,7 +161,13 @@ impl Worker {
     /// that was made while the panel was starting is served before the news of that start.
     pub fn hold(&mut self) -> Result<BusHold> {
         self.fitted.port.open()?;
-        let mut hold = self.panel.hold_bus()?;
+        let (mut hold, setup) = self.panel.hold_bus()?;
+        if !Arc::ptr_eq(&setup, &self.setup) {
+            // A reload has come between, and its message is behind this call.
+            drop(hold);
+            self.reconfigure(setup);
+            return self.hold();
+        }
         if self.shared.fresh_power.swap(false, Ordering::SeqCst) && self.report.follows_power {
             let (vcom, port) = self.fitted.vcom_and_port()?;
             let applied = vcom.after_power_up(&mut port.held(&mut hold)?);
@@ -183,6 +198,9 @@ impl Worker {
     }
 
     fn reconfigure(&mut self, setup: Arc<Setup>) {
+        if Arc::ptr_eq(&std::mem::replace(&mut self.setup, setup.clone()), &setup) {
+            return;
+        }
         self.abandon_tuning_if(|_| true);
         let another_chip = self.fitted.reconfigure(setup);
         self.trouble.take_if(|_| another_chip);
@@ -198,9 +216,12 @@ impl Worker {
     }
 
     pub fn begin_tuning(&mut self, client: ClientId, pattern: Pattern) -> Result<VcomState> {
-        self.fitted.vcom_and_port()?;
+        // A chip that cannot be tuned is refused before the picture changes.
+        self.with_vcom(|vcom, bus| vcom.open(bus))?;
+        let earlier = self.owed_picture.take().or(self.panel.pattern()).unwrap_or(Pattern::BLACK);
+        let picture = TestPicture::show(&self.panel, pattern, earlier)?;
         let (hold, (vcom, port)) = (self.hold()?, self.fitted.vcom_and_port()?);
-        let (tuning, state) = Tuning::begin(client, &self.panel, hold, port, vcom, pattern)?;
+        let (tuning, state) = Tuning::begin(client, picture, hold, port, vcom)?;
         self.tuning = Some(tuning);
         Ok(state)
     }
@@ -214,7 +235,7 @@ impl Worker {
     pub fn end_tuning(&mut self, keep: Option<u16>) -> Result<VcomState> {
         let tuning = self.tuning.take().ok_or(Error::NotTuning)?;
         let (vcom, port) = self.fitted.vcom_and_port()?;
-        let (picture, ended) = (Some(tuning.old_picture), tuning.end(port, vcom, keep));
+        let (picture, ended) = (Some(tuning.picture.earlier), tuning.end(port, vcom, keep));
         self.owed_picture = picture.filter(|_| self.panel.pattern() != picture);
         self.trouble.take_if(|_| keep.is_some() && ended.is_ok());
         ended

@@ -2,11 +2,12 @@
 
 use super::goal::Goal;
 use super::levels::Levels;
-use crate::sequence::network::{Node, is_rise, node, signal_of};
+use crate::sequence::network::{Node, Wait, is_rise, node, signal_of};
 use crate::sequence::order::{Group, Order};
+use crate::sequence::signal::Signal;
 
 /// One entry for each signal.
-pub struct Wishes {
+pub struct Targets {
     /// It is to be high in the end.
     wanted: Vec<bool>,
     /// It must go down first, whatever it is to be in the end.
@@ -20,10 +21,12 @@ fn is_used(order: &Order, goal: &Goal, signal: usize) -> bool {
     !order.optional[signal] || goal.pins.contains(order.signals[signal])
 }
 
-impl Wishes {
+impl Targets {
     pub fn new(order: &Order, levels: &Levels, goal: &Goal) -> Self {
         let (count, link) = (order.signals.len(), order.pace.link);
-        let light_is_needed = order.light.is_some_and(|light| order.groups[light] == Group::Panel)
+        // A converter that has failed loses its supply too, so that it forgets its fault.
+        let mut stopping = order.light.into_iter().chain(order.table.position(Signal::Vbl));
+        let light_is_needed = stopping.any(|signal| order.groups[signal] == Group::Panel)
             || order.starts_with_lamp && !levels.is_high(link);
         let panel = goal.panel && (goal.light || !light_is_needed);
         let wanted = (0..count).map(|signal| match order.groups[signal] {
@@ -31,26 +34,26 @@ impl Wishes {
             Group::Lamp => panel && goal.light && is_used(order, goal, signal),
             Group::Auxiliary => false,
         });
-        let mut wishes = Self { wanted: wanted.collect(), falling: Vec::new(), stopping: false };
-        wishes.falling = (0..count)
+        let mut targets = Self { wanted: wanted.collect(), falling: Vec::new(), stopping: false };
+        targets.falling = (0..count)
             .map(|signal| {
-                let unwanted = !wishes.wanted[signal] || signal == link && goal.stale;
+                let unwanted = !targets.wanted[signal] || signal == link && goal.stale;
                 let leaving = levels.movement(signal).is_some_and(|node| !is_rise(node));
                 let sequenced = order.groups[signal] != Group::Auxiliary;
                 sequenced && levels.may_be_high(signal) && (unwanted || leaving)
             })
             .collect();
-        while wishes.spread(order, levels, goal) {}
-        wishes.stopping = wishes.falling.contains(&true);
+        while targets.spread(order, levels, goal) {}
+        targets.stopping = targets.falling.contains(&true);
 
         // The link may be about to switch the kernel's VCC, so these pins wait for it to be steady.
-        let panel_falls = (0..count).any(|s| wishes.falling[s] && order.groups[s] == Group::Panel);
+        let panel_falls = (0..count).any(|s| targets.falling[s] && order.groups[s] == Group::Panel);
         let steady = levels.is_high(link) && (goal.hold || !panel_falls);
         for pin in (0..count).filter(|&signal| order.groups[signal] == Group::Auxiliary) {
-            wishes.wanted[pin] = steady && is_used(order, goal, pin);
-            wishes.falling[pin] = levels.may_be_high(pin) && !wishes.wanted[pin];
+            targets.wanted[pin] = steady && is_used(order, goal, pin);
+            targets.falling[pin] = levels.may_be_high(pin) && !targets.wanted[pin];
         }
-        wishes
+        targets
     }
 
     /// Finds signals that cannot stay up while others fall, and says whether there were any.
@@ -70,22 +73,8 @@ impl Wishes {
             if !(standing[first] || standing[second]) || !wait.is_one_way() {
                 continue;
             }
-            let (first_falls, second_falls) = (self.falling[first], self.falling[second]);
-            let has_fallen =
-                |one, other| !levels.may_be_high(one) && levels.moved_after(one, other);
-            let (take_first, take_second) = match is_rise(wait.to) {
-                // The second starts again only after the first has. If it is owed after each rise
-                // of the first, or has missed its time, the first starts again too.
-                true => (
-                    wait.paired && (second_falls || has_fallen(second, first))
-                        || levels.lapsed[index] && self.wanted[second],
-                    is_used(order, goal, first) && (first_falls || !levels.may_be_high(first)),
-                ),
-                // The first goes before the second can. With a maximum, the second must follow.
-                false => {
-                    (second_falls, wait.max.is_some() && (first_falls || has_fallen(first, second)))
-                }
-            };
+            let take_first = self.takes_first(levels, index, wait);
+            let take_second = self.takes_second(order, levels, goal, wait);
             for (signal, taken) in [(first, take_first), (second, take_second)] {
                 if taken && standing[signal] {
                     (self.falling[signal], standing[signal], found) = (true, false, true);
@@ -95,8 +84,37 @@ impl Wishes {
         found
     }
 
+    /// Whether the signal of the earlier edge of a wait cannot stay up.
+    fn takes_first(&self, levels: &Levels, index: usize, wait: &Wait) -> bool {
+        let (first, second) = (signal_of(wait.from), signal_of(wait.to));
+        if !is_rise(wait.to) {
+            // The first goes before the second can.
+            return self.falling[second];
+        }
+        let second_goes = self.falling[second] || levels.fell_after(second, first);
+        let is_owed_after_each_rise = wait.paired;
+        let has_missed_its_time = levels.lapsed[index] && self.wanted[second];
+        is_owed_after_each_rise && second_goes || has_missed_its_time
+    }
+
+    /// Whether the signal of the later edge cannot.
+    fn takes_second(&self, order: &Order, levels: &Levels, goal: &Goal, wait: &Wait) -> bool {
+        let (first, second) = (signal_of(wait.from), signal_of(wait.to));
+        if is_rise(wait.to) {
+            // The second starts again only after the first has.
+            let first_starts_again = self.falling[first] || !levels.may_be_high(first);
+            return is_used(order, goal, first) && first_starts_again;
+        }
+        let must_follow = wait.max.is_some();
+        must_follow && (self.falling[first] || levels.fell_after(first, second))
+    }
+
     pub fn is_stopping(&self) -> bool {
         self.stopping
+    }
+
+    pub fn must_fall(&self, signal: usize) -> bool {
+        self.falling[signal]
     }
 
     pub fn wants(&self, signal: usize) -> bool {

@@ -44,6 +44,11 @@ impl Levels {
         self.turns[signal] > self.turns[other]
     }
 
+    /// Whether `signal` is down, and fell after the last edge of `other`.
+    pub fn fell_after(&self, signal: usize, other: usize) -> bool {
+        !self.may_be_high(signal) && self.moved_after(signal, other)
+    }
+
     /// The edge `node`, while it is in force.
     pub fn in_force(&self, node: Node) -> Option<&Edge> {
         self.last[signal_of(node)].as_ref().filter(|edge| edge.change.high == is_rise(node))

@@ -11,7 +11,7 @@ mod schedule;
 
 pub use goal::{Goal, Plan};
 
-use self::falls::Wishes;
+use self::falls::Targets;
 use self::levels::Levels;
 use self::schedule::Schedule;
 use super::network::{Node, is_rise, node, signal_of};
@@ -25,16 +25,16 @@ use crate::units::Time;
 pub struct Planner {
     order: Order,
     levels: Levels,
-    link: Link,
+    start: Start,
     /// The goal that was last found to be reached, until anything changes.
     reached: Option<Goal>,
 }
 
 /// How the link last started, or is about to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Link {
+enum Start {
     /// The rules of this phase time the backlight.
-    Started(Phase),
+    Done(Phase),
     /// A live switch has begun, and the new timing has not yet started.
     Switching,
 }
@@ -46,7 +46,7 @@ impl Planner {
         Self {
             levels: Levels::new(&order),
             order,
-            link: Link::Started(Phase::Normal),
+            start: Start::Done(Phase::Normal),
             reached: None,
         }
     }
@@ -54,7 +54,7 @@ impl Planner {
     /// Takes on the levels of a planner for the same signals, whose rules may differ.
     pub fn follow(&mut self, earlier: &Self) {
         self.levels = Levels { lapsed: self.levels.lapsed.clone(), ..earlier.levels.clone() };
-        self.link = earlier.link;
+        self.start = earlier.start;
     }
 
     pub fn is_high(&self, signal: Signal) -> bool {
@@ -96,12 +96,42 @@ impl Planner {
     }
 
     pub fn is_switching(&self) -> bool {
-        self.link == Link::Switching
+        self.start == Start::Switching
     }
 
     /// A maximum is running, from an edge of the start to one that has yet to come.
     pub fn is_hurried(&self) -> bool {
         self.levels.open_windows(&self.order).next().is_some()
+    }
+
+    /// When the last of the panel's own signals rose, while all that `goal` wants of them are up
+    /// and none is about to fall.
+    pub fn panel_up_since(&self, goal: &Goal) -> Option<Time> {
+        let (order, levels) = (&self.order, &self.levels);
+        let (targets, mut since) = (Targets::new(order, levels, goal), None);
+        for signal in (0..order.signals.len()).filter(|&s| order.groups[s] == Group::Panel) {
+            if targets.must_fall(signal) {
+                return None;
+            } else if targets.wants(signal) {
+                since = since.max(Some(levels.in_force(node(signal, true))?.latest));
+            }
+        }
+        since
+    }
+
+    /// Gives up each running maximum whose remaining rises `is_barred` rules out, given the signals
+    /// that may be up already. Says whether there was any.
+    pub fn forgo(&mut self, goal: &Goal, is_barred: impl Fn(&Signals, &Signals) -> bool) -> bool {
+        let (order, levels) = (&self.order, &self.levels);
+        let barred = levels.open_windows(order).filter(|(_, wait)| {
+            let rises = falls::leading_to(order, levels, goal, &[wait.to]);
+            let rises = rises.into_iter().map(|rise| order.change(rise).signal);
+            let up = (0..order.signals.len()).filter(|&signal| levels.may_be_high(signal));
+            is_barred(&rises.collect(), &up.map(|signal| order.signals[signal]).collect())
+        });
+        let barred: Vec<usize> = barred.map(|(index, _)| index).collect();
+        barred.iter().for_each(|&index| self.levels.lapsed[index] = true);
+        !barred.is_empty()
     }
 
     /// Until `apply` or `cancel`, nothing that depends on this signal's level is offered.
@@ -122,17 +152,17 @@ impl Planner {
         if let Some(signal) = self.order.table.position(edge.change.signal) {
             self.levels.apply(&self.order, signal, edge);
         }
-        self.link = match (edge.change.signal, edge.change.high, self.link) {
-            (Signal::Lvds, true, Link::Switching) => Link::Started(Phase::LiveSwitch),
-            (Signal::Lvds, _, Link::Started(_)) => Link::Started(Phase::Normal),
-            (.., link) => link,
+        self.start = match (edge.change.signal, edge.change.high, self.start) {
+            (Signal::Lvds, true, Start::Switching) => Start::Done(Phase::LiveSwitch),
+            (Signal::Lvds, _, Start::Done(_)) => Start::Done(Phase::Normal),
+            (.., start) => start,
         };
     }
 
     /// Starts a change between 2D and 3D with VCC left on. It runs until the link is back,
     /// whatever the goal: stopping half-way would break the ordinary rules.
     pub fn begin_switch(&mut self) {
-        self.link = Link::Switching;
+        self.start = Start::Switching;
     }
 
     /// Gives up any start or switch that is under way, so that what has risen goes down before
@@ -140,37 +170,36 @@ impl Planner {
     pub fn abandon(&mut self) {
         self.reached = None;
         if self.is_switching() {
-            self.link = Link::Started(Phase::Normal);
+            self.start = Start::Done(Phase::Normal);
         }
         self.levels.lapse(&self.order, |_| true);
     }
 
     /// `busy` says which signals cannot be moved at present.
     pub fn plan(&mut self, goal: &Goal, now: Time, busy: &dyn Fn(Signal) -> bool) -> Plan {
-        let Link::Started(phase) = self.link else { return self.live_switch(goal, now, busy) };
+        let Start::Done(phase) = self.start else { return self.live_switch(goal, now, busy) };
         if self.reached.as_ref() == Some(goal) {
             return Plan::Done;
         }
         let (order, levels) = (&self.order, &self.levels);
-        let wishes = Wishes::new(order, levels, goal);
-        let stop = self.schedule(wishes.falls(order, goal), Phase::Normal, now);
+        let targets = Targets::new(order, levels, goal);
+        let stop = self.schedule(targets.falls(order, goal), Phase::Normal, now);
         let owed = levels.open_windows(order).filter(|&(_, wait)| {
             // Backing out would leave the earlier signal waiting for longer than the rule allows.
-            let deadline = levels.deadline(wait).filter(|_| wait.paired);
-            let fall = node(signal_of(wait.from), false);
-            deadline.is_some_and(|deadline| stop.ends(fall).is_some_and(|end| end > deadline))
+            let backed_out = stop.ends(node(signal_of(wait.from), false));
+            wait.paired && levels.deadline(wait).zip(backed_out).is_some_and(|(by, at)| at > by)
         });
         let owed: Vec<Node> = owed.map(|(_, wait)| wait.to).collect();
 
-        let main = match (&owed[..], wishes.is_stopping()) {
+        let main = match (&owed[..], targets.is_stopping()) {
             ([], true) => stop,
-            ([], false) => self.schedule(wishes.rises(order, levels, goal), phase, now),
+            ([], false) => self.schedule(targets.rises(order, levels, goal), phase, now),
             _ => self.schedule(falls::leading_to(order, levels, goal, &owed), phase, now),
         };
-        let pins = self.schedule(wishes.pins(order, levels), phase, now);
+        let pins = self.schedule(targets.pins(order, levels), phase, now);
         let plan = schedule::choose(order, levels, &[main, pins], busy);
         if owed.is_empty() {
-            self.levels.lapse(order, |to| wishes.is_stopping() || !wishes.wants(to));
+            self.levels.lapse(order, |to| targets.is_stopping() || !targets.wants(to));
         }
         self.reached = (plan == Plan::Done).then(|| goal.clone());
         plan

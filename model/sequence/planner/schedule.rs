@@ -44,8 +44,10 @@ impl Schedule {
             }
         }
         let mut starts: Vec<Time> = allowed.iter().map(|&time| time.max(now)).collect();
-        for &(edge, began) in levels.moving.iter().filter(|_| count > 0) {
-            starts[edge] = began.max(now - order.pace.duration(edge));
+        for &(edge, began) in &levels.moving {
+            if let Some(start) = starts.get_mut(edge) {
+                *start = began.max(now - order.pace.duration(edge));
+            }
         }
         if !between.is_empty() {
             let unhurried = starts.clone();
@@ -97,36 +99,57 @@ fn overstress(order: &Order, levels: &Levels) -> Vec<Node> {
     inputs.into_iter().map(|input| node(input, false)).collect()
 }
 
-/// The first edge of `schedules` that can be made. Putting the lamp out comes before all else.
+/// Among edges that are due together, the gravest goes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    PutsLampOut,
+    EndsOverstress,
+    Ordinary,
+}
+
+/// An edge that could be the next. The least of them goes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    due: Time,
+    /// When the edges that have already happened allow it.
+    allowed: Time,
+    urgency: Urgency,
+    /// Its schedule, and its place there.
+    place: (usize, usize),
+    edge: Node,
+}
+
+/// The first edge of `schedules` that can be made.
 pub fn choose(
     order: &Order,
     levels: &Levels,
     schedules: &[Schedule; 2],
     busy: &dyn Fn(Signal) -> bool,
 ) -> Plan {
-    let now = schedules[0].now;
-    let harmful = overstress(order, levels);
+    let due = schedules[0].now;
+    let at_once = |urgency, place, edge| Candidate { due, allowed: LONG_AGO, urgency, place, edge };
     let mut candidates = Vec::new();
-    for schedule in schedules {
-        candidates.extend(schedule.edges.iter().map(|&edge| match edge {
-            _ if Some(edge) == order.dark => (now, LONG_AGO, 0, edge, schedule),
-            _ => (schedule.starts[edge], schedule.allowed[edge], 2, edge, schedule),
+    for (which, schedule) in schedules.iter().enumerate() {
+        candidates.extend(schedule.edges.iter().enumerate().map(|(index, &edge)| {
+            let place = (which, index);
+            if Some(edge) == order.dark {
+                return at_once(Urgency::PutsLampOut, place, edge);
+            }
+            let (due, allowed) = (schedule.starts[edge], schedule.allowed[edge]);
+            Candidate { due, allowed, urgency: Urgency::Ordinary, place, edge }
         }));
     }
-    candidates.extend(harmful.iter().map(|&edge| (now, LONG_AGO, 1, edge, &schedules[0])));
+    let harmful = overstress(order, levels).into_iter().enumerate();
+    candidates.extend(harmful.map(|(i, edge)| at_once(Urgency::EndsOverstress, (0, i), edge)));
     // The first is nearly always the answer, so the rest are not sorted.
-    let turns = candidates.iter().enumerate();
-    let mut queue: BinaryHeap<_> = turns
-        .map(|(place, &(due, allowed, rank, ..))| Reverse((due, allowed, rank, place)))
-        .collect();
+    let mut queue: BinaryHeap<_> = candidates.into_iter().map(Reverse).collect();
 
     let mut blocked = None;
-    while let Some(Reverse((.., place))) = queue.pop() {
-        let (due, _, rank, edge, schedule) = candidates[place];
+    while let Some(Reverse(Candidate { due, urgency, place, edge, .. })) = queue.pop() {
         let (signal, change) = (signal_of(edge), order.change(edge));
-        let obstacle = match rank {
-            1 => levels.movement(signal).map(signal_of),
-            _ => schedule.obstacle(order, levels, edge),
+        let obstacle = match urgency {
+            Urgency::EndsOverstress => levels.movement(signal).map(signal_of),
+            _ => schedules[place.0].obstacle(order, levels, edge),
         };
         match obstacle {
             None if !busy(change.signal) => return Plan::Step { change, due },

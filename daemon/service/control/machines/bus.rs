@@ -1,28 +1,31 @@
-//! Lends the T-CON's I2C bus to a job on another thread, and keeps VCC up meanwhile.
+//! Lends the T-CON's I2C bus to a job on another thread, and keeps the panel steady meanwhile.
+//!
+//! A power-down, a power cycle, an exit and a reload that moves the bus's pins all wait for the
+//! holder, and recall it. The holder must therefore never wait for the screen.
 //!
 //! ```text
-//!           a power-up                a job takes it             a power-down waits
+//!           a power-up                a job takes it               a change waits  
 //!   Free ───────────────► Expected ──────────────────► Held ◄───────────────────────► Held, recalled
 //!    ▲ │                     │                         ▲ │                                 │
 //!    │ └─────────────────────┼─── a job takes it ──────┘ │ released                        │ released,
 //!    └───────────────────────┴── 3 s pass ───────────────┴─────────────────────────────────┘ or 90 s pass
 //! ```
 
-use crate::service::control::talk::{Action, News, Ticket};
+use crate::service::control::messages::{Action, News, Ticket};
 use paneld_model::units::{Span, Time};
 
 /// The T-CON probably reads its EEPROM as bus master when it starts. Our figure, not a datasheet's.
 pub const SETTLE: Span = Span::from_ms(500);
 /// How long the hand-over waits for the job that follows each power-up.
 const EXPECT: Span = Span::from_secs(3);
-/// How long a power-down waits for a job: several times the largest EEPROM's write.
+/// How long a change waits for a job: several times the largest EEPROM's write.
 const PATIENCE: Span = Span::from_secs(90);
 
 #[derive(Default)]
 pub struct Bus {
     state: Use,
     /// A job will want the bus after each power-up.
-    pub needed_after_power_up: bool,
+    needed_after_power_up: bool,
 }
 
 #[derive(Default)]
@@ -60,6 +63,10 @@ impl Bus {
         !matches!(self.state, Use::Held { protected: false, .. })
     }
 
+    pub fn expect_after_power_ups(&mut self, needed: bool) {
+        self.needed_after_power_up = needed;
+    }
+
     pub fn powered_up(&mut self, at: Time) {
         if !self.is_held() {
             self.state = Use::Expected { until: at + EXPECT };
@@ -72,12 +79,21 @@ impl Bus {
     }
 
     /// Says whether `holder` has the bus.
-    pub fn protect(&mut self, holder: &Ticket, wish: bool) -> bool {
+    pub fn protect(&mut self, holder: &Ticket, wanted: bool) -> bool {
         match &mut self.state {
-            Use::Held { ticket, protected, .. } if ticket == holder => *protected = wish,
+            Use::Held { ticket, protected, .. } if ticket == holder => *protected = wanted,
             _ => return false,
         }
         true
+    }
+
+    /// The holder has done what a power-up needs, and stays for longer than a start should wait.
+    pub fn keep(&mut self, holder: &Ticket) {
+        if let Use::Held { ticket, was_expected, .. } = &mut self.state
+            && ticket == holder
+        {
+            *was_expected = false;
+        }
     }
 
     pub fn release(&mut self, holder: &Ticket) {
@@ -86,7 +102,7 @@ impl Bus {
         }
     }
 
-    /// `is_awaited`: a power-down or an exit is waiting for the bus.
+    /// `is_awaited`: a change is waiting for the bus.
     pub fn pass_time(&mut self, now: Time, is_awaited: bool) -> Option<Action> {
         match &mut self.state {
             Use::Expected { until } if *until <= now => {

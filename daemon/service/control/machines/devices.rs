@@ -10,7 +10,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::service::control::talk::{Device, Persistence};
+use crate::service::control::messages::{Device, Persistence};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Activity {
@@ -30,6 +30,10 @@ pub struct Devices {
 impl Devices {
     pub fn is_idle(&self, device: Device) -> bool {
         !self.activity.contains_key(&device)
+    }
+
+    pub fn is_resting(&self, device: Device) -> bool {
+        self.activity.get(&device) == Some(&Activity::Resting)
     }
 
     pub fn any_working(&self) -> bool {

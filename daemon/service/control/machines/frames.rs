@@ -10,10 +10,11 @@
 //! ```
 
 use crate::hardware;
+use crate::service::control::messages::News;
 use paneld_model::patterns::Eye;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Following {
+enum Following {
     #[default]
     Idle,
     Awaiting,
@@ -23,12 +24,12 @@ pub enum Following {
 
 #[derive(Default)]
 pub struct Frames {
-    pub state: Following,
+    state: Following,
     last: Option<u32>,
-    pub seen: u64,
-    pub missed: u64,
+    seen: u64,
+    missed: u64,
     /// L/R may be high. It is a panel input like any other, and is low before VCC goes.
-    pub raised: bool,
+    raised: bool,
     /// Our picture has a frame for each eye.
     two_pictures: bool,
     /// The right picture is up, or the left one has been drawn in since it went up.
@@ -41,6 +42,53 @@ pub fn eye_of(frame: u32) -> Eye {
 }
 
 impl Frames {
+    pub fn new(eye_is_high: bool) -> Self {
+        Self { raised: eye_is_high, ..Self::default() }
+    }
+
+    pub fn seen(&self) -> u64 {
+        self.seen
+    }
+
+    pub fn missed(&self) -> u64 {
+        self.missed
+    }
+
+    pub fn loss(&self) -> Option<&hardware::Error> {
+        match &self.state {
+            Following::Lost(error) => Some(error),
+            _ => None,
+        }
+    }
+
+    pub fn eye_may_be_high(&self) -> bool {
+        self.raised
+    }
+
+    pub fn eye_set(&mut self, may_be_high: bool) {
+        self.raised = may_be_high;
+    }
+
+    pub fn can_await(&self) -> bool {
+        matches!(self.state, Following::Idle | Following::Begun(_))
+    }
+
+    /// Returns the frame that has begun, unless this is the first wait.
+    pub fn await_next(&mut self) -> Option<u32> {
+        match std::mem::replace(&mut self.state, Following::Awaiting) {
+            Following::Begun(frame) => Some(frame),
+            _ => None,
+        }
+    }
+
+    /// A wait for a frame has failed. None if that wait was not ours.
+    pub fn lose(&mut self, error: hardware::Error) -> Option<News> {
+        (self.state == Following::Awaiting).then(|| {
+            self.state = Following::Lost(error.clone());
+            News::FramesLost(error)
+        })
+    }
+
     pub fn stop(&mut self) {
         (self.state, self.last) = (Following::Idle, None);
     }
@@ -61,16 +109,17 @@ impl Frames {
 
     /// The picture to put up for the frame after `frame`, if it needs a flip.
     pub fn flip_after(&self, frame: u32) -> Option<Eye> {
-        match self.two_pictures {
-            true => Some(eye_of(frame.wrapping_add(1))),
-            false => self.needs_flip.then_some(Eye::Left),
+        if self.two_pictures {
+            return Some(eye_of(frame.wrapping_add(1)));
         }
+        self.needs_flip.then_some(Eye::Left)
     }
 
     pub fn flipped(&mut self, eye: Eye, worked: bool) {
-        match worked {
-            true => self.needs_flip = eye == Eye::Right,
-            false => self.missed += 1,
+        if worked {
+            self.needs_flip = eye == Eye::Right;
+        } else {
+            self.missed += 1;
         }
     }
 

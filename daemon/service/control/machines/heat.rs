@@ -9,7 +9,7 @@
 //! While the sensor is lost, the verdict of its last reading stands.
 
 use crate::hardware;
-use crate::service::control::talk::News;
+use crate::service::control::messages::News;
 use crate::service::reason::Heat;
 use paneld_model::profile::Setup;
 use paneld_model::units::{Celsius, Percent, Span, Time};
@@ -18,14 +18,14 @@ use paneld_model::units::{Celsius, Percent, Span, Time};
 const READ_TIME: Span = Span::from_secs(4);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Air {
+enum Air {
     #[default]
     Bearable,
     Overheated,
 }
 
 #[derive(Clone, Debug, Default)]
-pub enum Sensor {
+enum Sensor {
     #[default]
     None,
     Heard {
@@ -36,13 +36,25 @@ pub enum Sensor {
 
 #[derive(Clone, Debug, Default)]
 pub struct Thermal {
-    pub air: Air,
-    pub sensor: Sensor,
+    air: Air,
+    sensor: Sensor,
     /// The last good one.
-    pub reading: Option<Celsius>,
+    reading: Option<Celsius>,
 }
 
 impl Thermal {
+    pub fn new(is_overheated: bool, setup: &Setup, now: Time) -> Self {
+        let air = if is_overheated { Air::Overheated } else { Air::Bearable };
+        let mut thermal = Self { air, ..Self::default() };
+        thermal.configure(setup, now);
+        thermal
+    }
+
+    /// None while the sensor is lost.
+    pub fn current(&self) -> Option<Celsius> {
+        if self.loss().is_some() { None } else { self.reading }
+    }
+
     /// Takes a new configuration, whose sensor is read at once.
     pub fn configure(&mut self, setup: &Setup, now: Time) {
         match (&setup.config.temperature, &self.sensor) {

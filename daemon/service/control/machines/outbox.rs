@@ -1,6 +1,6 @@
 //! The actions of one turn, in the order in which they are to be performed.
 
-use crate::service::control::talk::{Action, Job, News};
+use crate::service::control::messages::{Action, Job, News};
 
 #[derive(Default)]
 pub struct Outbox {
@@ -32,6 +32,10 @@ impl Outbox {
 
     pub fn tell(&mut self, news: News) {
         self.push(Action::Tell(news));
+    }
+
+    pub fn tell_all(&mut self, news: impl IntoIterator<Item = News>) {
+        self.words.extend(news.into_iter().map(Action::Tell));
     }
 
     pub fn take(&mut self) -> Vec<Action> {

@@ -14,17 +14,20 @@
 
 use std::collections::VecDeque;
 
+use paneld_model::sequence::{
+    Change, Checker, Edge, Goal, Plan, Planner, Report, Rules, Signal, Signals, Switch, Verdict,
+};
+use paneld_model::units::{Span, Time};
+
 use crate::hardware;
-use crate::service::control::talk::{Cause, News};
+use crate::service::control::messages::{Cause, News};
 use crate::service::status::Miss;
-use paneld_model::sequence::{Checker, Edge, Goal, Plan, Planner, Report, Rules, Signal, Verdict};
-use paneld_model::units::Time;
 
 const KEPT_EDGES: usize = 512;
 const KEPT_MISSES: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
+enum Stage {
     Down,
     Rising,
     Up,
@@ -32,17 +35,18 @@ pub enum Stage {
 }
 
 pub struct Power {
-    pub rules: Rules,
-    pub planner: Planner,
-    pub plan: Plan,
-    pub stage: Stage,
+    rules: Rules,
+    planner: Planner,
+    plan: Plan,
+    stage: Stage,
     /// Why the last start or stop failed. The first failure is the cause.
-    pub failure: Option<hardware::Error>,
-    pub cause: Cause,
+    failure: Option<hardware::Error>,
+    /// What a miss would be put down to.
+    cause: Cause,
     /// Judges our own edges as it would anyone's.
     checker: Checker,
-    pub edges: VecDeque<Edge>,
-    pub misses: VecDeque<Miss>,
+    edges: VecDeque<Edge>,
+    misses: VecDeque<Miss>,
 }
 
 impl Power {
@@ -61,13 +65,41 @@ impl Power {
         }
     }
 
-    /// For the same signals.
-    pub fn change_rules(&mut self, rules: Rules, mut planner: Planner) {
-        if rules != self.rules {
-            planner.follow(&self.planner);
-            self.checker = Checker::resume(&rules, planner.high(), &planner.edges());
-            (self.rules, self.planner) = (rules, planner);
-        }
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub fn planner(&self) -> &Planner {
+        &self.planner
+    }
+
+    pub fn plan(&self) -> Plan {
+        self.plan
+    }
+
+    pub fn is_falling(&self) -> bool {
+        self.stage == Stage::Falling
+    }
+
+    /// No edge is under way, or waiting for its time.
+    pub fn is_at_rest(&self) -> bool {
+        !matches!(self.plan, Plan::Step { .. }) && self.planner.moving().next().is_none()
+    }
+
+    pub fn failure(&self) -> Option<&hardware::Error> {
+        self.failure.as_ref()
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        self.edges.iter()
+    }
+
+    pub fn misses(&self) -> impl Iterator<Item = &Miss> {
+        self.misses.iter()
+    }
+
+    pub fn report(&self) -> Report {
+        self.checker.report()
     }
 
     pub fn is_high(&self, signal: Signal) -> bool {
@@ -78,9 +110,32 @@ impl Power {
         self.planner.moving().any(|change| change.signal == signal)
     }
 
+    pub fn may_be_high(&self, signal: Signal) -> bool {
+        self.is_high(signal) || self.is_moving(signal)
+    }
+
+    pub fn is_steadily_high(&self, signal: Signal) -> bool {
+        self.is_high(signal) && !self.is_moving(signal)
+    }
+
     /// When `signal` rose, while it is high.
     pub fn high_since(&self, signal: Signal) -> Option<Time> {
         self.planner.since(signal).filter(|edge| edge.change.high).map(|edge| edge.latest)
+    }
+
+    /// When `signal` fell, while it is low.
+    pub fn low_since(&self, signal: Signal) -> Option<Time> {
+        let fell = || self.planner.since(signal).map_or(Time::ZERO, |edge| edge.latest);
+        (!self.may_be_high(signal)).then(fell)
+    }
+
+    /// For the same signals.
+    pub fn change_rules(&mut self, rules: Rules, mut planner: Planner) {
+        if rules != self.rules {
+            planner.follow(&self.planner);
+            self.checker.change_rules(&rules);
+            (self.rules, self.planner) = (rules, planner);
+        }
     }
 
     pub fn replan(&mut self, goal: &Goal, now: Time, busy: &dyn Fn(Signal) -> bool) {
@@ -91,27 +146,113 @@ impl Power {
             (false, true) => Stage::Down,
             (false, false) => Stage::Falling,
         };
-        if goal.hold && !goal.panel {
+        if goal.hold && !goal.panel && !matches!(self.cause, Cause::LampStuck(_)) {
             self.cause = Cause::BusJob;
         } else if self.plan == Plan::Done {
             self.cause = Cause::default();
         }
     }
 
+    /// Gives up each running maximum that only a strike of the lamp could keep. `strikes` is told
+    /// the rises that it would take, and which signals are up already.
+    pub fn forgo(&mut self, goal: &Goal, strikes: impl Fn(&Signals, &Signals) -> bool) {
+        if self.planner.forgo(goal, strikes) {
+            self.blame_the_lamp();
+        }
+    }
+
+    fn blame_the_lamp(&mut self) {
+        if self.cause == Cause::Latency {
+            self.cause = Cause::LampFirst;
+        }
+    }
+
+    /// The planner's edge begins.
+    pub fn begin(&mut self, change: Change, now: Time) {
+        self.planner.begin(change, now);
+        self.plan = Plan::Blocked(change.signal);
+    }
+
+    /// A fall begins that the planner was not asked about. `stuck` should have fallen first.
+    pub fn cut(&mut self, signal: Signal, stuck: Option<Signal>, now: Time) {
+        let is_in_a_start = self.planner.is_hurried() || self.planner.moving().any(|it| it.high);
+        match stuck {
+            Some(stuck) => self.cause = Cause::LampStuck(stuck),
+            None if is_in_a_start => self.blame_the_lamp(),
+            None => {}
+        }
+        self.begin(signal.down(), now);
+    }
+
+    pub fn line_is_moving(&self) -> bool {
+        self.planner.moving().any(|change| matches!(change.signal.switch(), Switch::Line(_)))
+    }
+
+    /// The edge that had begun has not happened.
+    pub fn cancel(&mut self, signal: Signal) {
+        self.planner.cancel(signal);
+    }
+
+    pub fn begin_switch(&mut self) {
+        self.planner.begin_switch();
+    }
+
+    /// Gives up any start that is under way, so that what has risen goes down first.
+    pub fn abandon(&mut self) {
+        self.planner.abandon();
+    }
+
+    /// Says whether it is the first.
+    pub fn fail(&mut self, error: &hardware::Error) -> bool {
+        self.abandon();
+        let is_first = self.failure.is_none();
+        if is_first {
+            (self.cause, self.failure) = (Cause::Failure(error.clone()), Some(error.clone()));
+        }
+        is_first
+    }
+
+    pub fn forget_failure(&mut self) {
+        self.failure = None;
+    }
+
+    pub fn blame(&mut self, cause: Cause) {
+        self.cause = cause;
+    }
+
+    /// Waits count from an edge that may have happened. Nothing is measured from it.
+    pub fn assume(&mut self, edge: Edge) {
+        self.planner.apply(edge);
+    }
+
     /// Takes an edge as a fact, whoever made it, and returns what there is to say of it.
     pub fn note(&mut self, edge: Edge) -> Vec<News> {
+        self.note_as(edge, edge)
+    }
+
+    /// The link stopped `asleep` ago. Our clock has stood still since, so the trace has it now.
+    pub fn note_sleep(&mut self, asleep: Span, now: Time) -> Vec<News> {
+        self.cause = Cause::Slept(asleep);
+        self.note_as(Signal::Lvds.down().at(now - asleep), Signal::Lvds.down().at(now))
+    }
+
+    fn note_as(&mut self, edge: Edge, traced: Edge) -> Vec<News> {
         self.planner.apply(edge);
         self.checker.feed(edge);
-        push_bounded(&mut self.edges, edge, KEPT_EDGES);
-        let mut news = vec![News::Edge(edge)];
+        if let Cause::LampStuck(_) = self.cause {
+            // The edge that should have come first may never come.
+            self.checker.judge_premature();
+        }
+        push_bounded(&mut self.edges, traced, KEPT_EDGES);
+        let mut news = vec![News::Edge(traced)];
         for &(index, measurement) in self.checker.fresh() {
             let rule = &self.rules.list[index];
             match measurement.verdict(rule) {
                 Verdict::Broken => {
                     let miss = Miss {
-                        rule: rule.key.clone(),
+                        rule: rule.id.to_string(),
                         symbol: rule.symbol.clone(),
-                        time_ms: edge.latest.as_ms(),
+                        time_ms: traced.latest.as_ms(),
                         measured_ms: measurement.value(rule).as_ms(),
                         message: measurement.describe(rule),
                         cause: self.cause.to_string(),
@@ -124,10 +265,6 @@ impl Power {
             }
         }
         news
-    }
-
-    pub fn report(&self) -> Report {
-        self.checker.report()
     }
 }
 

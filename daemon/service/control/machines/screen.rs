@@ -1,29 +1,29 @@
-//! Sharing the screen: who is DRM master, whether it is leased, and what the link carries.
+//! Sharing the screen: who is DRM master, whether it is leased, and who else has the card open.
 //!
 //! ```text
-//!   Role                claim                      Tenancy
-//!          Free ◄───────────────────► Master                None ──► Asked ──► Leased
+//!   Role                claim                      Lease
+//!          Free ◄───────────────────► Master                None ──► Asked ──► Granted
 //!          │ ▲         release          ▲                    ▲         │         │
 //!  refused ▼ │ the other has gone       │ claim              └─────────┴─────────┘
 //!          ShutOut ─────────────────────┘                   refused; returned or revoked
 //!
-//!   Link              our commit                            its mode must give way
-//!          Stopped ─────────────────────────────► Running ────────────────────────► Stale
-//!          ▲  │ another program's                  ▲   │                              │
-//!          │  └───────────► Appearing ─────────────┘   │ anyone's commit              │
-//!          └───────────────────────────────────────────┴──────────────────────────────┘
+//!   Custody          lit, and the power-up's I2C job is done
+//!          Kept ◄───────────────────────────────────────────────► HandedOver
+//!                    off, or a power cycle of ours
 //! ```
 
-use crate::hardware::{DisplayWarning, LeaseState};
-use crate::service::control::talk::{RequestId, View};
-use crate::service::reason::Program;
-use paneld_model::mode::Mode;
 use paneld_model::units::{Span, Time};
 
+use crate::hardware::LeaseState;
+use crate::service::control::messages::{RequestId, View};
+use crate::service::reason::Program;
+
 const CLAIM_RETRY: Span = Span::from_ms(250);
+/// How long a compositor that has died gets to come back, before we take master to relight.
+const GRACE: Span = Span::from_secs(2);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+enum Role {
     /// We are not master, and have no reason to think that another program is.
     Free,
     /// Another program was master when we last tried. A command since then makes that doubtful.
@@ -34,83 +34,67 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tenancy {
+enum Lease {
     None,
     /// The pins that a lessee could cut VCC under are being lowered.
     Asked(RequestId),
-    Leased,
+    Granted,
 }
 
 /// Whether we mean to be master while the panel runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Custody {
+enum Custody {
     Kept,
     HandedOver,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Link {
-    Stopped {
-        by_other: bool,
-    },
-    /// Another program's commit has begun, and may not have ended.
-    Appearing,
-    /// In this mode, where it could be read.
-    Running(Option<Mode>),
-    Stale(Option<Mode>),
-}
-
-/// What the picture needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Upkeep {
-    Nothing,
-    /// A program has left, and may have left its last picture up.
-    Check,
-    Restore,
+/// What a look at the card has shown of other programs.
+pub struct Visitors {
+    pub first_has_come: bool,
+    pub last_has_left: bool,
+    /// Whoever has been master since the look before.
+    pub master: Program,
 }
 
 pub struct Screen {
-    pub role: Role,
-    pub tenancy: Tenancy,
-    pub custody: Custody,
-    pub link: Link,
-    pub upkeep: Upkeep,
-    pub view: View,
-    pub looked_at: Time,
+    role: Role,
+    lease: Lease,
+    custody: Custody,
+    view: View,
+    looked_at: Time,
     /// The other master's name as last seen, kept since it may be gone when we need it.
     last_name: Option<String>,
-    /// The mode that has been allocated for and tested.
-    pub prepared: Option<Mode>,
-    pub warnings: Vec<DisplayWarning>,
     /// No claim before this, unless a command asks.
-    pub claim_at: Time,
-    pub inspect_at: Option<Time>,
+    claim_at: Time,
 }
 
 impl Screen {
-    pub fn new(is_master: bool, view: View, running: Option<Mode>, now: Time) -> Self {
+    pub fn new(is_master: bool, view: View, now: Time) -> Self {
         Self {
             role: if is_master { Role::Master } else { Role::Free },
-            tenancy: if view.lease == LeaseState::None { Tenancy::None } else { Tenancy::Leased },
+            lease: if view.lease == LeaseState::None { Lease::None } else { Lease::Granted },
             custody: Custody::Kept,
-            link: running.map_or(Link::Stopped { by_other: false }, |_| Link::Running(running)),
-            upkeep: Upkeep::Nothing,
             looked_at: now,
             last_name: view.other_master.clone(),
-            prepared: None,
-            warnings: Vec::new(),
             claim_at: now,
-            inspect_at: running.map(|_| now),
             view,
         }
     }
 
-    pub fn is_master(&self) -> bool {
-        self.role == Role::Master
+    pub fn view(&self) -> &View {
+        &self.view
     }
 
-    pub fn is_leased(&self) -> bool {
-        self.tenancy == Tenancy::Leased
+    pub fn looked_at(&self) -> Time {
+        self.looked_at
+    }
+
+    pub fn claim_at(&self) -> Time {
+        self.claim_at
+    }
+
+    pub fn is_master(&self) -> bool {
+        self.role == Role::Master
     }
 
     pub fn is_shut_out(&self) -> bool {
@@ -121,22 +105,25 @@ impl Screen {
         self.role == Role::ShutOut { is_sure: true }
     }
 
-    pub fn is_stale(&self) -> bool {
-        matches!(self.link, Link::Stale(_))
+    pub fn is_in_doubt(&self) -> bool {
+        self.role == Role::ShutOut { is_sure: false }
     }
 
-    pub fn running(&self) -> Option<Mode> {
-        match self.link {
-            Link::Running(mode) | Link::Stale(mode) => mode,
-            _ => None,
-        }
+    pub fn is_leased(&self) -> bool {
+        self.lease == Lease::Granted
     }
 
-    /// Has no effect on a link that is not running.
-    pub fn set_running(&mut self, mode: Option<Mode>, is_stale: bool) {
-        if matches!(self.link, Link::Running(_) | Link::Stale(_)) {
-            self.link = if is_stale { Link::Stale(mode) } else { Link::Running(mode) };
-        }
+    pub fn is_about_to_lease(&self) -> bool {
+        matches!(self.lease, Lease::Asked(_))
+    }
+
+    /// It is leased, or about to be.
+    pub fn has_lessee(&self) -> bool {
+        self.lease != Lease::None
+    }
+
+    pub fn is_handed_over(&self) -> bool {
+        self.custody == Custody::HandedOver
     }
 
     /// Whether anything but our own commits could switch the link just now.
@@ -146,6 +133,14 @@ impl Screen {
 
     pub fn other_master(&self) -> Program {
         Program(self.last_name.clone())
+    }
+
+    pub fn keep(&mut self) {
+        self.custody = Custody::Kept;
+    }
+
+    pub fn hand_over(&mut self) {
+        self.custody = Custody::HandedOver;
     }
 
     /// The program that last refused us may have gone, so the next claim is made at once.
@@ -163,16 +158,49 @@ impl Screen {
         }
     }
 
-    /// Says whether the last other program has just closed the card.
-    pub fn see(&mut self, view: View, now: Time) -> bool {
-        let has_left = self.view.others_open && !view.others_open && !self.is_master();
+    pub fn release(&mut self) {
+        self.role = Role::Free;
+    }
+
+    pub fn link_was_stopped(&mut self, now: Time) {
+        if self.is_handed_over() {
+            self.claim_at = now + GRACE;
+        }
+    }
+
+    pub fn ask_for_lease(&mut self, id: RequestId) {
+        self.lease = Lease::Asked(id);
+    }
+
+    /// Returns the command that asked for it.
+    pub fn lease_answered(&mut self, granted: bool) -> Option<RequestId> {
+        let next = if granted { Lease::Granted } else { Lease::None };
+        match std::mem::replace(&mut self.lease, next) {
+            Lease::Asked(id) => Some(id),
+            Lease::None | Lease::Granted => None,
+        }
+    }
+
+    pub fn lease_ended(&mut self) {
+        self.lease = Lease::None;
+    }
+
+    pub fn see(&mut self, view: View, now: Time) -> Visitors {
+        let first_has_come = view.others_open && !self.view.others_open;
+        let last_has_left = self.view.others_open && !view.others_open && !self.is_master();
+        let earlier_name = self.last_name.clone();
         if view.other_master.is_some() || self.is_master() && !self.is_leased() {
             self.last_name.clone_from(&view.other_master);
         }
-        if has_left {
+        if last_has_left {
             self.role = Role::Free;
         }
         (self.view, self.looked_at) = (view, now);
-        has_left
+        let master = Program(earlier_name.or_else(|| self.last_name.clone()));
+        Visitors { first_has_come, last_has_left, master }
+    }
+
+    pub fn look_failed(&mut self, now: Time) {
+        self.looked_at = now;
     }
 }

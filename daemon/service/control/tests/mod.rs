@@ -1,19 +1,22 @@
 //! The control loop in virtual time, judged by the checker from the simulated board's side.
 
+mod acts;
 mod backlight;
+mod cutoff;
 mod failures;
 mod kernel_converter;
 mod random;
 mod sequence;
 mod sharing;
+mod steady;
 mod tables;
 mod takeover;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use super::talk::Input;
-use super::{Command, Exit, Past, Start};
+use super::messages::Input;
+use super::{Answer, Command, Exit, Past, Start};
 use crate::hardware::sim::Timeline;
 use crate::hardware::{self, Clock};
 use crate::service::event::Event;
@@ -22,7 +25,7 @@ use crate::service::simulation::{Pending, Simulation};
 use crate::service::status::{Miss, Status};
 use crate::service::{Refusal, State};
 use paneld_model::profile::{File, Setup};
-use paneld_model::sequence::{Change, Checker, Edge, Report, Rules, Signals};
+use paneld_model::sequence::{Change, Checker, Edge, Report, Rule, Rules, Signals};
 use paneld_model::units::{Celsius, Span, Time};
 
 const PANELS: [&str; 5] = ["V315H3-L02", "V315B5-L08", "V370H4-LE2", "V320BK1-LS5", "V320HK2-PE1"];
@@ -51,6 +54,15 @@ struct Bench {
     signals: Signals,
     judge: Checker,
     edges: Vec<Edge>,
+    /// Every edge so far, for the tests that ask.
+    history: Option<Vec<Edge>>,
+
+    // The rest is for `act`.
+    holder: Option<acts::Holder>,
+    variants: Vec<Arc<Setup>>,
+    expected: Vec<(std::mem::Discriminant<Command>, Pending)>,
+    /// The signals that an I2C job keeps up.
+    held_up: Option<Signals>,
 }
 
 impl Deref for Bench {
@@ -81,6 +93,11 @@ impl Bench {
             signals: rules.signals,
             judge,
             edges: Vec::new(),
+            history: None,
+            holder: None,
+            variants: Vec::new(),
+            expected: Vec::new(),
+            held_up: None,
         }
     }
 
@@ -129,6 +146,7 @@ impl Bench {
     /// The board's edges since the last call.
     fn new_edges(&mut self) -> Vec<Change> {
         self.edges = self.board.take_edges();
+        self.history.iter_mut().for_each(|history| history.extend(&self.edges));
         self.edges.iter().for_each(|&edge| self.judge.feed(edge));
         self.edges.iter().map(|edge| edge.change).collect()
     }
@@ -148,6 +166,25 @@ impl Bench {
     #[track_caller]
     fn assert_kept(&mut self) {
         assert_eq!(self.verdict().breaches(), [""; 0]);
+    }
+
+    /// Whether the daemon has recorded that it broke `rule` to put the lamp out.
+    fn blames_the_lamp_for(&self, rule: &Rule) -> bool {
+        let is_lamps = |miss: &Miss| miss.cause.starts_with("the lamp had to go out");
+        self.misses().iter().any(|miss| miss.rule == rule.id.to_string() && is_lamps(miss))
+    }
+
+    /// The board and the daemon agree on which rules were broken, and all were for the lamp.
+    #[track_caller]
+    fn assert_broke_only_for_the_lamp(&mut self) {
+        let report = self.verdict();
+        let broken: Vec<_> = report.outcomes.iter().filter(|it| it.breaches > 0).collect();
+        for outcome in &broken {
+            assert!(self.blames_the_lamp_for(&outcome.rule), "{:?}", report.breaches());
+        }
+        for miss in self.misses() {
+            assert!(broken.iter().any(|it| it.rule.id.to_string() == miss.rule), "{miss}");
+        }
     }
 
     fn misses(&self) -> Vec<Miss> {

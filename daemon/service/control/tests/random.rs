@@ -4,120 +4,28 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use super::acts::{Act, act};
 use super::*;
 use crate::hardware::sim::{Fate, heap};
-use crate::service::control::{Brightness, StereoRequest, Ticket};
-use paneld_model::sequence::Signal;
-use paneld_model::units::{Frequency, Percent};
-
-#[derive(Clone, Debug)]
-pub(super) enum Act {
-    On,
-    Off,
-    Dim(u8, u16),
-    Rate(u8),
-    Stereo { on: bool, live: bool },
-    Aging(bool),
-    Bus(bool),
-    Sleep(bool),
-    ConverterFault(bool),
-    Heat(u8),
-    Compositor(bool),
-    Clear,
-    Crash,
-}
-
-pub(super) fn act() -> impl Strategy<Value = (Act, Span)> {
-    use proptest::bool::weighted;
-    let act = prop_oneof![
-        8 => Just(Act::On),
-        4 => Just(Act::Off),
-        2 => (0..=100u8, 0..400u16).prop_map(|(level, fade)| Act::Dim(level, fade)),
-        1 => prop::sample::select(vec![48, 50, 55, 60, 100]).prop_map(Act::Rate),
-        2 => any::<(bool, bool)>().prop_map(|(on, live)| Act::Stereo { on, live }),
-        1 => any::<bool>().prop_map(Act::Aging),
-        2 => weighted(0.3).prop_map(Act::Bus),
-        1 => weighted(0.3).prop_map(Act::Sleep),
-        2 => weighted(0.3).prop_map(Act::ConverterFault),
-        1 => (20..56u8).prop_map(Act::Heat),
-        2 => weighted(0.3).prop_map(Act::Compositor),
-        1 => Just(Act::Clear),
-        1 => Just(Act::Crash),
-    ];
-    // Pauses on every scale, so that commands land inside T2 as well as inside T5.
-    let pause_us = prop_oneof![Just(0), 0..30_000i64, 0..600_000i64, 0..1_800_000i64];
-    (act, pause_us.prop_map(Span::from_us))
-}
+use paneld_model::sequence::RuleId;
 
 impl Bench {
-    pub(super) fn act(&mut self, (act, pause): &(Act, Span), bus: &mut Option<(Ticket, Pending)>) {
-        match *act {
-            Act::On => drop(self.tell(Command::On)),
-            Act::Off => drop(self.tell(Command::Off { partly: true })),
-            Act::Dim(level, fade) => {
-                let (level, fade) = (Brightness::To(Percent(level.into())), Some(ms(fade.into())));
-                self.tell(Command::Brightness { request: level, fade });
-            }
-            Act::Rate(hz) => drop(self.tell(Command::Rate(Frequency::from_hz(hz.into())))),
-            Act::Stereo { on, live } => {
-                let request =
-                    StereoRequest { on: Some(on), live: Some(live), ..Default::default() };
-                self.tell(Command::Stereo(request));
-            }
-            Act::Aging(on) => drop(self.tell(Command::Aging(on))),
-            Act::Bus(wanted) => {
-                if let Some((ticket, _)) = bus.take() {
-                    self.tell(Command::ReleaseBus(ticket));
-                }
-                let ticket = Ticket::default();
-                *bus = wanted.then(|| (ticket.clone(), self.tell(Command::HoldBus(ticket))));
-            }
-            Act::Sleep(true) => drop(self.tell(Command::Suspend)),
-            Act::Sleep(false) => drop(self.tell(Command::Resume)),
-            Act::ConverterFault(fault) => self.board.set_converter_fault(fault),
-            Act::Heat(degrees) => self.sense(Ok(Celsius(degrees.into()))),
-            Act::Compositor(present) => {
-                self.board.set_other_master(present && self.setup.kernel_vcc());
-            }
-            Act::Clear => drop(self.tell(Command::Clear)),
-            Act::Crash => self.crash(Span::ZERO),
-        }
-        self.run_for(*pause);
-        self.new_edges();
-        let lowest = self.setup.backlight().unwrap().lowest_duty;
-        assert!(self.board.duty_now().is_none_or(|duty| duty >= lowest));
-    }
-
     pub(super) fn assert_misses_only_maxima_and_says_so(&mut self) {
         let said = self.misses();
         for outcome in self.verdict().outcomes.iter().filter(|outcome| outcome.breaches > 0) {
             let (rule, worst) = (&outcome.rule, outcome.worst.unwrap());
+            if self.blames_the_lamp_for(rule) {
+                continue;
+            }
             assert!(rule.max.is_some_and(|max| worst.longest > max), "{}", worst.describe(rule));
             // A call that straddles the limit is reported as uncertain.
             let doubt = format!("uncertain: {}", rule.name());
             let doubts =
                 self.events.iter().filter(|(_, event)| event.to_string().starts_with(&doubt));
-            let reports = said.iter().filter(|miss| miss.rule == rule.key).count() + doubts.count();
+            let reports = said.iter().filter(|miss| miss.rule == rule.id.to_string()).count()
+                + doubts.count();
             assert!(reports as u64 >= outcome.breaches, "unreported: {}", worst.describe(rule));
         }
-    }
-
-    /// With every disturbance gone, the panel lights and then goes down.
-    pub(super) fn assert_recovers(&mut self, bus: &mut Option<(Ticket, Pending)>) {
-        self.board.set_fates(|_| Fate::default());
-        let calm = [
-            Act::Bus(false),
-            Act::Compositor(false),
-            Act::ConverterFault(false),
-            Act::Heat(20),
-            Act::Sleep(false),
-            Act::Clear,
-        ];
-        calm.into_iter().for_each(|act| self.act(&(act, ms(1500)), bus));
-        self.on().unwrap();
-        assert!(self.board.is_high(Signal::Blon));
-        self.off().unwrap();
-        assert!(self.signals.iter().all(|signal| !self.board.is_high(signal)));
     }
 }
 
@@ -178,9 +86,8 @@ fn play((panel, board): &(String, String), fates: Vec<Fate>, acts: &[(Act, Span)
     let mut bench = Bench::new(panel, board, SENSOR);
     let mut fates = fates.into_iter().cycle();
     bench.board.set_fates(move |_| fates.next().unwrap());
-    let mut bus = None;
-    acts.iter().for_each(|act| bench.act(act, &mut bus));
-    bench.assert_recovers(&mut bus);
+    acts.iter().for_each(|act| bench.act(act));
+    bench.assert_recovers();
     bench
 }
 
@@ -208,8 +115,8 @@ proptest! {
         prop_assert_eq!(bench.misses(), []);
     }
 
-    /// No latency or failure can excuse a wrong order or a short wait. Only a maximum may be
-    /// missed, and then the daemon must say so itself.
+    /// Only a lamp that must go out can excuse a wrong order or a short wait. Otherwise only a
+    /// maximum may be missed. Either way the daemon must say so itself.
     #[test]
     fn a_slow_and_failing_board_misses_only_maxima_and_says_so(
         pairing in pairing(),
@@ -225,21 +132,27 @@ proptest! {
 fn a_soak_of_100_000_commands_and_faults_breaks_no_rule_and_does_not_grow() {
     let (mut runner, acts) = (TestRunner::new(seeded(1)), act());
     for (panel, board) in [("V320BK1-LS5", "rig-gpio"), ("V315H3-L02", "rig")] {
-        let (mut bench, mut bus) = (Bench::new(panel, board, SENSOR), None);
+        let mut bench = Bench::new(panel, board, SENSOR);
         let mut heap = Vec::with_capacity(5);
         for _ in 0..5 {
             let mut played = 0;
             while played < 10_000 {
                 let act = acts.new_tree(&mut runner).unwrap().current();
-                // A new process would hide whatever the old one had piled up.
-                if !matches!(act.0, Act::Crash) {
-                    bench.act(&act, &mut bus);
+                let is_left_out = match act.0 {
+                    // A new process would hide whatever the old one had piled up.
+                    Act::Crash => true,
+                    // Ordering new rules costs as much as a hundred commands.
+                    Act::Reload(_) => played % 10 != 0,
+                    _ => false,
+                };
+                if !is_left_out {
+                    bench.act(&act);
                     assert_eq!(bench.misses(), []);
                     bench.events.clear();
                     played += 1;
                 }
             }
-            bench.assert_recovers(&mut bus);
+            bench.assert_recovers();
             bench.assert_kept();
             (bench.events, bench.edges) = Default::default();
             heap.push(heap::live_bytes());
@@ -250,7 +163,7 @@ fn a_soak_of_100_000_commands_and_faults_breaks_no_rule_and_does_not_grow() {
             .verdict()
             .outcomes
             .iter()
-            .find(|o| o.rule.key == "lvds_to_backlight")
+            .find(|o| o.rule.id == RuleId::LvdsToBacklight)
             .unwrap()
             .count;
         assert!(starts > 1000, "only {starts} starts");

@@ -4,7 +4,8 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use super::random::{Act, SENSOR, act, fates, seeded};
+use super::acts::{Act, act};
+use super::random::{SENSOR, fates, seeded};
 use super::*;
 use crate::hardware::sim::{Fate, Fault};
 use paneld_model::sequence::{Conflict, Signal};
@@ -166,13 +167,13 @@ fn rule(declared: usize) -> impl Strategy<Value = String> {
 }
 
 #[derive(Clone, Debug)]
-struct Table {
-    signals: Vec<(&'static str, &'static str)>,
+pub(super) struct Table {
+    pub signals: Vec<(&'static str, &'static str)>,
     rules: Vec<String>,
     room: i64,
 }
 
-fn table() -> impl Strategy<Value = Table> {
+pub(super) fn table() -> impl Strategy<Value = Table> {
     let kinds = vec![
         "kind: rail",
         "kind: rail",
@@ -191,9 +192,29 @@ fn table() -> impl Strategy<Value = Table> {
     })
 }
 
+/// Who switches VCC, and who the converter. The kernel's converter needs the kernel's VCC.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Owners {
+    Daemon,
+    KernelVcc,
+    Kernel,
+}
+
+impl Owners {
+    pub const ALL: [Self; 3] = [Self::Daemon, Self::KernelVcc, Self::Kernel];
+
+    fn board(self) -> &'static str {
+        match self {
+            Self::Daemon => "rig-gpio",
+            Self::KernelVcc => "rig",
+            Self::Kernel => "rig\nconverter: kernel",
+        }
+    }
+}
+
 impl Table {
     /// None if `check` would refuse it.
-    fn with(&self, rules: &[String]) -> Option<Arc<Setup>> {
+    fn with(&self, rules: &[String], owners: Owners, config: &str) -> Option<Arc<Setup>> {
         let each = |entry: &dyn Fn(&(&str, &str)) -> Option<String>| {
             self.signals.iter().filter_map(entry).collect::<Vec<_>>().join(", ")
         };
@@ -207,11 +228,12 @@ power: {{ vcc_to_lvds: {{ max: {room} ms }}, lvds_to_vcc_off: {{ max: {room} ms 
         let lines = each(&|(name, _)| Some(format!("{name}: {{ name: {name} }}")));
         let rail = |name: &str| format!("{name}: {{ rise: 2 ms, fall: 7 ms }}");
         let rails = each(&|(name, kind)| kind.contains("rail").then(|| rail(name)));
+        let base = owners.board();
         let board = format!(
-            "extends: rig-gpio\nlines: {{ {lines} }}\nrails: {{ {rails} }}\ntransmitter: {{ commit: {{ frames: 0, plus: 2 ms, after: 0 ms }} }}"
+            "extends: {base}\nlines: {{ {lines} }}\nrails: {{ {rails} }}\ntransmitter: {{ commit: {{ frames: 0, plus: 2 ms, after: 0 ms }} }}"
         );
         let (board, config) =
-            (File::parse("board", &board).unwrap(), format!("version: 1\n{SENSOR}"));
+            (File::parse("board", &board).unwrap(), format!("version: 1\n{SENSOR}\n{config}"));
         let config = File::parse("config", &config).unwrap();
         let setup =
             Setup::new(File::parse("panel", &panel).ok()?, Some(board), Some(config)).unwrap();
@@ -219,11 +241,11 @@ power: {{ vcc_to_lvds: {{ max: {room} ms }}, lvds_to_vcc_off: {{ max: {room} ms 
     }
 
     /// With each rule in turn that `check` accepts, so that most tables are near the edge.
-    fn accepted(&self) -> (Arc<Setup>, Vec<String>) {
-        let (mut setup, mut kept) = (self.with(&[]).unwrap(), Vec::new());
+    pub fn accepted(&self, owners: Owners, config: &str) -> (Arc<Setup>, Vec<String>) {
+        let (mut setup, mut kept) = (self.with(&[], owners, config).unwrap(), Vec::new());
         for rule in &self.rules {
             kept.push(rule.clone());
-            match self.with(&kept) {
+            match self.with(&kept, owners, config) {
                 Some(larger) => setup = larger,
                 None => drop(kept.pop()),
             }
@@ -241,20 +263,20 @@ fn play(
     acts: &[(Act, Span)],
     lasting: &[Lasting],
 ) -> Bench {
-    let (mut bench, mut bus) = (Bench::of(setup), None);
+    let mut bench = Bench::of(setup);
     bench.board.set_fates(fates);
     let signals: Vec<Signal> = bench.signals.iter().collect();
     for (turn, act) in acts.iter().enumerate() {
         for (place, from, length) in lasting.iter().filter(|(_, from, _)| turn >= *from) {
             bench.board.inject(Fault::Fails(*place.get(&signals)), turn < from + length).unwrap();
         }
-        bench.act(act, &mut bus);
+        bench.act(act);
     }
     // `ask` fails the test if the answer never comes.
-    bench.act(&(Act::Bus(false), Span::ZERO), &mut bus);
+    bench.act(&(Act::Bus(false), Span::ZERO));
     let _ = bench.off();
     signals.iter().for_each(|&signal| bench.board.inject(Fault::Fails(signal), false).unwrap());
-    bench.assert_recovers(&mut bus);
+    bench.assert_recovers();
     bench
 }
 
@@ -263,7 +285,7 @@ fn for_each_table(count: usize, mut test: impl FnMut(Arc<Setup>, &mut TestRunner
     let (mut runner, mut rules) = (TestRunner::new(seeded(1)), 0);
     for _ in 0..count {
         let table = draw(table(), &mut runner);
-        let (setup, kept) = table.accepted();
+        let (setup, kept) = table.accepted(Owners::Daemon, "");
         rules += kept.len();
         // Shown only if the test fails.
         println!("{:?}, room {} ms\n{kept:#?}", table.signals, table.room);
@@ -272,7 +294,7 @@ fn for_each_table(count: usize, mut test: impl FnMut(Arc<Setup>, &mut TestRunner
     assert!(rules > 2 * count, "only {rules} rules were accepted");
 }
 
-fn draw<S: Strategy>(strategy: S, runner: &mut TestRunner) -> S::Value {
+pub(super) fn draw<S: Strategy>(strategy: S, runner: &mut TestRunner) -> S::Value {
     strategy.new_tree(runner).unwrap().current()
 }
 
@@ -280,15 +302,15 @@ fn quick_boards_break_no_rule(tables: usize) {
     for_each_table(tables, |setup, runner| {
         // A crash gives up a start, and a job on the bus holds up a stop. Either may cost a maximum.
         let acts =
-            act().prop_filter("is calm", |(act, _)| !matches!(act, Act::Crash | Act::Bus(_)));
+            act().prop_filter("is calm", |(act, _)| !matches!(act, Act::Crash) && !act.takes_bus());
         let acts = draw(prop::collection::vec(acts, 1..30), runner);
         let quick = |signal| {
             let half = Span::from_us(if signal == Signal::Lvds { 900 } else { 10 });
             Fate { before: half, after: half, ..Fate::default() }
         };
         let mut bench = play(setup, quick, &acts, &[]);
-        assert_eq!(bench.verdict().breaches(), [""; 0], "{acts:?}");
-        assert_eq!(bench.misses(), [], "{acts:?}");
+        println!("{acts:?}");
+        bench.assert_broke_only_for_the_lamp();
     });
 }
 
@@ -303,9 +325,35 @@ fn failing_boards_miss_only_maxima(tables: usize) {
         for outcome in bench.verdict().outcomes.iter().filter(|outcome| outcome.breaches > 0) {
             let (rule, worst) = (&outcome.rule, outcome.worst.unwrap());
             let is_late = rule.max.is_some_and(|max| worst.longest > max);
-            assert!(is_late, "{}\n{acts:?}\n{lasting:?}", worst.describe(rule));
+            let is_excused = is_late || bench.blames_the_lamp_for(rule);
+            assert!(is_excused, "{}\n{acts:?}\n{lasting:?}", worst.describe(rule));
         }
     });
+}
+
+/// Reloads go back and forth between a table and a part of it, at any moment of the sequence.
+fn reloads_cause_no_miss(tables: usize) {
+    let mut runner = TestRunner::new(seeded(1));
+    for _ in 0..tables {
+        let table = draw(table(), &mut runner);
+        let (whole, kept) = table.accepted(Owners::Daemon, "");
+        let Some(part) = table.with(&kept[..kept.len() / 2], Owners::Daemon, "") else { continue };
+        let mut bench = Bench::of(part.clone());
+        bench.variants = vec![part, whole];
+        let is_calm = |act: &Act| matches!(act, Act::On | Act::Off | Act::Reload(_) | Act::Rate(_));
+        let acts = act().prop_filter("is calm", move |(act, _)| is_calm(act));
+        let acts = draw(prop::collection::vec(acts, 30), &mut runner);
+        acts.iter().for_each(|act| bench.act(act));
+        bench.assert_recovers();
+        let mut misses = bench.misses();
+        misses.retain(|miss| miss.cause != "the lamp had to go out");
+        assert_eq!(misses, [], "{:?}\n{kept:#?}\n{acts:?}", table.signals);
+    }
+}
+
+#[test]
+fn a_reload_of_other_rules_at_any_moment_causes_no_miss() {
+    reloads_cause_no_miss(30);
 }
 
 #[test]
@@ -323,6 +371,7 @@ fn brief_and_lasting_failures_cost_only_maxima_and_off_always_returns() {
 fn a_thousand_tables() {
     quick_boards_break_no_rule(1000);
     failing_boards_miss_only_maxima(1000);
+    reloads_cause_no_miss(1000);
 }
 
 proptest! {

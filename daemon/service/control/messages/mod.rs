@@ -7,7 +7,10 @@ mod solve;
 mod turn;
 
 pub use command::{Answer, Brightness, Command, Exit, RequestId, StereoRequest, Ticket};
-pub use job::{Device, Errand, Finding, Glow, Job, Outcome, Reading, Setting, Slip, View};
+pub use job::{
+    BacklightState, Device, DisplayJob, DisplayReply, FailedCall, Intensity, Job, Outcome, Setting,
+    View,
+};
 pub use news::{Cause, News};
 pub use solve::{Problem, Solution, Stereo};
 pub use turn::{Action, Done, Input, Persistence};

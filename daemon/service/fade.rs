@@ -6,14 +6,14 @@ use paneld_model::units::{Percent, Span, Time};
 pub const FADE_STEP: Span = Span::from_ms(16);
 
 #[derive(Clone, Debug)]
-pub struct Dimmer {
+pub struct Fade {
     from: Percent,
     to: Percent,
     start: Time,
     end: Time,
 }
 
-impl Dimmer {
+impl Fade {
     pub fn new(brightness: Percent) -> Self {
         let brightness = Percent(brightness.0.clamp(0.0, 100.0));
         Self { from: brightness, to: brightness, start: Time::ZERO, end: Time::ZERO }
@@ -25,7 +25,7 @@ impl Dimmer {
     }
 
     /// A fade that is under way bends from where it is.
-    pub fn fade_to(&mut self, brightness: Percent, length: Span, now: Time) {
+    pub fn aim(&mut self, brightness: Percent, length: Span, now: Time) {
         *self = Self { from: self.at(now), start: now, end: now + length, ..Self::new(brightness) };
     }
 
@@ -35,6 +35,10 @@ impl Dimmer {
         }
         let done = (now - self.start).as_secs() / (self.end - self.start).as_secs();
         Percent(self.from.0 + (self.to.0 - self.from.0) * done)
+    }
+
+    pub fn is_running(&self, now: Time) -> bool {
+        now < self.end
     }
 
     pub fn ends_at(&self) -> Time {
@@ -49,10 +53,10 @@ mod tests {
     #[test]
     fn a_new_fade_starts_where_the_old_one_stands() {
         let at = |ms| Time::ZERO + Span::from_ms(ms);
-        let mut dimmer = Dimmer::new(Percent(100.0));
-        dimmer.fade_to(Percent(0.0), Span::from_ms(1000), at(0));
-        dimmer.fade_to(Percent(150.0), Span::from_ms(100), at(500));
-        assert_eq!([500, 550, 600].map(|ms| dimmer.at(at(ms)).0), [50.0, 75.0, 100.0]);
-        assert_eq!(dimmer.ends_at(), at(600));
+        let mut fade = Fade::new(Percent(100.0));
+        fade.aim(Percent(0.0), Span::from_ms(1000), at(0));
+        fade.aim(Percent(150.0), Span::from_ms(100), at(500));
+        assert_eq!([500, 550, 600].map(|ms| fade.at(at(ms)).0), [50.0, 75.0, 100.0]);
+        assert_eq!(fade.ends_at(), at(600));
     }
 }

@@ -21,6 +21,10 @@ pub enum Command {
     },
     Suspend,
     Resume,
+    /// The system has woken from a sleep of this length, announced by `Suspend` or not.
+    Slept {
+        duration: Span,
+    },
     /// Forgets a latched fault, and a temperature whose sensor is lost.
     Clear,
     /// Answered once the panel is lit, or at once if it is not meant to be.
@@ -52,6 +56,8 @@ pub enum Command {
         ticket: Ticket,
         protected: bool,
     },
+    /// The holder means to stay, so no start should wait for it.
+    KeepBus(Ticket),
     ReleaseBus(Ticket),
     /// Has each hand-over of the screen wait for one use of the bus.
     NeedBusAfterPowerUp(bool),
@@ -62,6 +68,8 @@ pub enum Answer {
     Done,
     WouldSwitchLive(bool),
     Lease(Lease),
+    /// The bus's pins are set, by this setup.
+    Bus(Arc<Setup>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +102,7 @@ pub struct StereoRequest {
 pub struct Ticket(Arc<AtomicBool>);
 
 impl Ticket {
-    /// A power-down is waiting for the bus.
+    /// A power-down or another change is waiting for the bus.
     pub fn is_recalled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }

@@ -6,7 +6,7 @@ use crate::service::refusal::Refusal;
 use paneld_model::mode::Mode;
 use paneld_model::patterns::Eye;
 use paneld_model::profile::Line;
-use paneld_model::sequence::Signal;
+use paneld_model::sequence::{Signal, Switch};
 use paneld_model::units::Percent;
 
 /// Each does one job at a time. A line answers at once; the others have a thread each.
@@ -21,10 +21,10 @@ pub enum Device {
 impl Device {
     /// The device that switches `signal`.
     pub fn of(signal: Signal) -> Self {
-        match signal.line() {
-            Some(line) => Self::Line(line),
-            None if signal == Signal::Lvds => Self::Display,
-            None => Self::Dimmer,
+        match signal.switch() {
+            Switch::Line(line) => Self::Line(line),
+            Switch::Display => Self::Display,
+            Switch::Dimmer => Self::Dimmer,
         }
     }
 }
@@ -34,7 +34,7 @@ pub enum Job {
     SetLine { line: Line, high: bool },
     ReadStatus,
     Dim(Setting),
-    Display(Errand),
+    Display(DisplayJob),
     Solve(Problem),
 }
 
@@ -53,7 +53,7 @@ impl Job {
 /// One amount of light, on both scales. A PWM takes the duty, and a backlight device whichever
 /// its levels follow.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Glow {
+pub struct Intensity {
     pub brightness: Percent,
     pub duty: Percent,
 }
@@ -61,18 +61,18 @@ pub struct Glow {
 /// What the dimmer is to do. The last two are for a backlight device that the kernel switches.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Setting {
-    Run(Glow),
+    Run(Intensity),
     /// Out. A backlight device keeps this level for when it is next switched on.
-    Stop(Glow),
+    Stop(Intensity),
     /// Takes the level, and leaves the switching to the next modeset.
-    Preset(Glow),
+    Preset(Intensity),
     /// Out and at level 0, so that another program's modeset does not light it.
     Lock,
 }
 
 /// A backlight device as it stands.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reading {
+pub struct BacklightState {
     /// Its level as a share of its range. None is level 0, which is off.
     pub level: Option<Percent>,
     /// That share is a duty, and not a brightness.
@@ -81,7 +81,7 @@ pub struct Reading {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Errand {
+pub enum DisplayJob {
     /// Only the `View`, which never waits. `afresh` also reads the other master's name.
     Look {
         afresh: bool,
@@ -103,7 +103,7 @@ pub enum Errand {
 }
 
 #[derive(Debug)]
-pub enum Finding {
+pub enum DisplayReply {
     Nothing,
     Claimed(bool),
     /// There was nothing to inspect.
@@ -134,7 +134,7 @@ pub struct View {
 
 /// A failed attempt at an edge, which may have worked all the same.
 #[derive(Debug)]
-pub struct Slip {
+pub struct FailedCall {
     pub error: hardware::Error,
     /// The level that was read back. What cannot be read counts as high, so that it is brought
     /// down before anything that it depends on.
@@ -143,10 +143,21 @@ pub struct Slip {
 
 #[derive(Debug)]
 pub enum Outcome {
-    Line { line: Line, high: bool, result: Result<(), Slip> },
+    Line {
+        line: Line,
+        high: bool,
+        result: Result<(), FailedCall>,
+    },
     Status(hardware::Result<bool>),
-    Dimmed { setting: Setting, result: Result<(), Slip> },
-    Display { errand: Errand, result: Result<Finding, Slip>, view: hardware::Result<View> },
+    Dimmed {
+        setting: Setting,
+        result: Result<(), FailedCall>,
+    },
+    Display {
+        job: DisplayJob,
+        result: Result<DisplayReply, FailedCall>,
+        view: hardware::Result<View>,
+    },
     Solved(Result<Box<Solution>, Refusal>),
 }
 

@@ -8,7 +8,7 @@ use crate::service::reason::{Heat, Program, Reason};
 use crate::service::status::{Miss, State};
 use crate::service::supervisor::Trip;
 use paneld_model::mode::Mode;
-use paneld_model::sequence::{Edge, Measurement, Rule};
+use paneld_model::sequence::{Edge, Measurement, Rule, Signal};
 use paneld_model::units::{Percent, Span};
 
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub enum News {
     SensorLost(hardware::Error),
     SensorBack,
     BusAbandoned(Span),
+    /// With the link running, and no `Suspend` before it.
+    Slept(Span),
     /// A device failed in a way that costs the panel nothing.
     Trouble(hardware::Error),
     /// The solver's own words about the mode that it chose.
@@ -52,7 +54,7 @@ pub enum News {
 }
 
 /// Who or what disturbed the sequence, when a rule is missed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub enum Cause {
     #[default]
     Latency,
@@ -61,6 +63,11 @@ pub enum Cause {
     StoppedBy(Program),
     BusJob,
     NotRunning,
+    Slept(Span),
+    /// The rule could have been kept only with the lamp lit.
+    LampFirst,
+    /// The lamp was put out by other means than this signal.
+    LampStuck(Signal),
 }
 
 impl fmt::Display for Cause {
@@ -72,6 +79,11 @@ impl fmt::Display for Cause {
             Self::StoppedBy(program) => write!(f, "{program} stopped the link"),
             Self::BusJob => f.write_str("an I2C job kept the panel up"),
             Self::NotRunning => f.write_str("the daemon was not running"),
+            Self::Slept(duration) => write!(f, "the system slept for {duration} unannounced"),
+            Self::LampFirst => f.write_str("the lamp had to go out"),
+            Self::LampStuck(signal) => {
+                write!(f, "the lamp had to go out, and {signal} would not fall")
+            }
         }
     }
 }
@@ -101,6 +113,10 @@ impl From<News> for Event {
             News::BusAbandoned(patience) => {
                 warning(format!("an I2C job has not ended in {patience}; going on without it"))
             }
+            News::Slept(duration) => warning(format!(
+                "the system slept for {duration} with the panel on; use `systemctl suspend`, or \
+                 run `panelctl suspend` before the sleep and `panelctl resume` after it"
+            )),
             News::Trouble(error) => warning(error.to_string()),
             News::ModeWarning(message) => warning(message),
             News::Display(fault) => warning(fault.to_string()),

@@ -1,7 +1,7 @@
 //! One turn of the core: an input, and the actions that it leads to.
 
 use super::command::{Answer, Command, RequestId, Ticket};
-use super::job::{Device, Job, Outcome, Reading, View};
+use super::job::{BacklightState, Device, Job, Outcome, View};
 use super::news::News;
 use crate::hardware;
 use crate::service::refusal::Refusal;
@@ -20,7 +20,7 @@ pub enum Input {
     /// Another program opened or closed the card, a lease ended, or a frame began.
     Seen(hardware::Result<View>),
     /// Another program wrote to the backlight device.
-    DimmedByOther(Reading),
+    DimmedByOther(BacklightState),
     Done(Done),
     /// A device whose job failed may be tried again.
     Rested(Device),
