@@ -121,13 +121,13 @@ impl Core {
 
     /// The kernel stopped the link for the sleep and has started it again, whatever our own lines
     /// were doing.
-    pub(super) fn follow_sleep(&mut self, duration: Span) {
+    pub(super) fn follow_sleep(&mut self, duration: Option<Span>) {
         let was_announced = self.demand.intent().asleep;
         if was_announced || !self.power.is_steadily_high(Signal::Lvds) {
             return;
         }
         self.outbox.tell(News::Slept(duration));
-        self.outbox.tell_all(self.power.note_sleep(duration, self.now));
+        self.outbox.tell_all(self.power.note_sleep(duration.unwrap_or_default(), self.now));
         if self.setup.kernel_vcc() {
             self.note(Signal::Lvds.up().at(self.kernel_starts_link_at()));
             self.outbox.tell(News::PoweredUp { ours: true });

@@ -232,7 +232,7 @@ impl Power {
 
     /// The link stopped `asleep` ago. Our clock has stood still since, so the trace has it now.
     pub fn note_sleep(&mut self, asleep: Span, now: Time) -> Vec<News> {
-        self.cause = Cause::Slept(asleep);
+        self.cause = Cause::Slept;
         self.note_as(Signal::Lvds.down().at(now - asleep), Signal::Lvds.down().at(now))
     }
 

@@ -21,9 +21,10 @@ pub enum Command {
     },
     Suspend,
     Resume,
-    /// The system has woken from a sleep of this length, announced by `Suspend` or not.
+    /// The system has woken from a sleep, announced by `Suspend` or not. Where the clocks ran on
+    /// through it, its length is not known.
     Slept {
-        duration: Span,
+        duration: Option<Span>,
     },
     /// Forgets a latched fault, and a temperature whose sensor is lost.
     Clear,

@@ -30,7 +30,7 @@ pub enum News {
     SensorBack,
     BusAbandoned(Span),
     /// With the link running, and no `Suspend` before it.
-    Slept(Span),
+    Slept(Option<Span>),
     /// A device failed in a way that costs the panel nothing.
     Trouble(hardware::Error),
     /// The solver's own words about the mode that it chose.
@@ -63,7 +63,7 @@ pub enum Cause {
     StoppedBy(Program),
     BusJob,
     NotRunning,
-    Slept(Span),
+    Slept,
     /// The rule could have been kept only with the lamp lit.
     LampFirst,
     /// The lamp was put out by other means than this signal.
@@ -79,7 +79,7 @@ impl fmt::Display for Cause {
             Self::StoppedBy(program) => write!(f, "{program} stopped the link"),
             Self::BusJob => f.write_str("an I2C job kept the panel up"),
             Self::NotRunning => f.write_str("the daemon was not running"),
-            Self::Slept(duration) => write!(f, "the system slept for {duration} unannounced"),
+            Self::Slept => f.write_str("the system slept unannounced"),
             Self::LampFirst => f.write_str("the lamp had to go out"),
             Self::LampStuck(signal) => {
                 write!(f, "the lamp had to go out, and {signal} would not fall")
@@ -114,8 +114,9 @@ impl From<News> for Event {
                 warning(format!("an I2C job has not ended in {patience}; going on without it"))
             }
             News::Slept(duration) => warning(format!(
-                "the system slept for {duration} with the panel on; use `systemctl suspend`, or \
-                 run `panelctl suspend` before the sleep and `panelctl resume` after it"
+                "the system slept{} with the panel on; use `systemctl suspend`, or run \
+                 `panelctl suspend` before the sleep and `panelctl resume` after it",
+                duration.map_or(String::new(), |duration| format!(" for {duration}"))
             )),
             News::Trouble(error) => warning(error.to_string()),
             News::ModeWarning(message) => warning(message),

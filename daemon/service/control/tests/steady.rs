@@ -138,7 +138,7 @@ fn a_pattern_is_reported_only_while_the_panel_is_sent_it() {
 
 #[test]
 fn an_unannounced_sleep_is_a_miss_wherever_our_own_lines_stayed_up() {
-    let slept = Command::Slept { duration: ms(5000) };
+    let slept = Command::Slept { duration: Some(ms(5000)) };
     for (board, missed, cycles) in [
         ("rig", &["backlight_to_lvds_off"][..], false),
         ("rig-gpio", &["vcc_to_lvds", "lvds_to_vcc_off", "backlight_to_lvds_off"], true),
@@ -149,7 +149,7 @@ fn an_unannounced_sleep_is_a_miss_wherever_our_own_lines_stayed_up() {
         bench.run_for(ms(3000));
         let misses = bench.misses();
         assert_eq!(misses.iter().map(|miss| &*miss.rule).collect::<Vec<_>>(), missed, "{board}");
-        assert!(misses.iter().all(|miss| miss.cause.starts_with("the system slept for 5")));
+        assert!(misses.iter().all(|miss| miss.cause == "the system slept unannounced"));
         assert_eq!((bench.new_edges().contains(&Vcc.down()), bench.state()), (cycles, State::On));
         assert!(bench.said("systemctl suspend"));
     }
