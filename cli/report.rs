@@ -13,9 +13,12 @@ pub fn print(report: &Report) -> Result {
     output::table(&rows(report))
 }
 
+pub fn heading() -> Row {
+    ["Rule", "Interval", "Limits", "Measured", "Margin", "Verdict", ""].map(str::to_owned)
+}
+
 /// The table with its heading. A bare order has a row only when there is something to say of it.
 pub fn rows(report: &Report) -> Vec<Row> {
-    let heading = ["Rule", "Interval", "Limits", "Measured", "Margin", "Verdict", ""];
     let shown = report.outcomes.iter().filter(|outcome| {
         !outcome.rule.is_bare_order()
             || matches!(
@@ -23,7 +26,7 @@ pub fn rows(report: &Report) -> Vec<Row> {
                 Verdict::Broken | Verdict::Uncertain | Verdict::NotChecked
             )
     });
-    [heading.map(str::to_owned)].into_iter().chain(shown.map(row)).collect()
+    [heading()].into_iter().chain(shown.map(row)).collect()
 }
 
 pub fn word(verdict: Verdict) -> &'static str {
@@ -37,7 +40,7 @@ pub fn word(verdict: Verdict) -> &'static str {
 }
 
 /// An interval that occurred more than once shows its worst occurrence.
-fn row(outcome: &Outcome) -> Row {
+pub fn row(outcome: &Outcome) -> Row {
     let rule = &outcome.rule;
     let (measured, margin) = match outcome.worst {
         None => ("-".to_owned(), "-".to_owned()),

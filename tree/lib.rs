@@ -7,6 +7,7 @@ pub mod audit;
 pub mod board;
 pub mod circuit;
 pub mod devicetree;
+pub mod judge;
 pub mod kernel;
 pub mod overlay;
 pub mod stock;

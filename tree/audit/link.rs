@@ -1,147 +1,128 @@
-//! The timing, the bit mapping and the link count that the drivers will send.
+//! The timing, the bit mapping and the link count that are sent, against what the panel takes.
 
-use super::finding::Finding;
-use super::subject::{Basis, Subject};
-use crate::devicetree::{PanelNode, Timing};
-use crate::stock::{self, PanelKind, Reading, Remedy};
 use paneld_model::mode::{self, Link, Mode};
-use paneld_model::profile::{Line, Mapping, Panel, Pixels, Setup};
+use paneld_model::profile::{Line, Mapping, Setup};
 
-pub fn findings(panel: PanelNode, subject: &Subject, reading: &Reading) -> Vec<Finding> {
-    let kind = reading.drivers.panel.kind;
-    let built_in = stock::catalogued(panel).filter(|_| kind != PanelKind::Lvds).and_then(|entry| {
-        let setup = Setup::new(entry, None, None).ok()?;
-        let link = mode::solve(&setup, None).ok()?;
-        Some((link.data_mapping(&setup.panel), link))
-    });
-    let (built_in_mapping, built_in) = built_in.unzip();
-    let known = kind != PanelKind::Unknown;
-    vec![
-        timing(panel, subject, built_in.as_ref(), known),
-        mapping(panel, subject, reading, built_in_mapping),
-        links(panel, subject),
-    ]
+use super::subject::{Basis, Subject};
+use crate::circuit::{Circuit, Driver, EVEN, Family, MAPPINGS, ODD};
+use crate::devicetree::Node;
+use crate::judge::{Fault, Finding, Gravity, timing_properties};
+use crate::stock::{Model, Remedy};
+
+/// No panel takes two links below the first clock, or one above the second.
+const SLOWEST_DUAL_KHZ: u32 = 80_000;
+const FASTEST_SINGLE_KHZ: u32 = 112_000;
+
+pub fn findings(circuit: &Circuit, subject: &Subject, model: &Model) -> Vec<Finding> {
+    vec![timing(circuit, subject), mapping(circuit, subject, model), links(circuit, subject)]
 }
 
-fn timing(panel: PanelNode, subject: &Subject, built_in: Option<&Link>, known: bool) -> Finding {
-    let profile: &Panel = &subject.setup.panel;
-    let stated = panel.timing().map(to_mode).filter(|_| known);
-    let is_legal = |mode: &Mode| mode::breaches(profile, mode, false).is_empty();
-    let sent = match (built_in.map(|link| link.mode), stated) {
-        // panel-simple takes the tree's timing only within limits that the catalogue does not keep.
-        (Some(own), Some(stated)) => (is_legal(&own) == is_legal(&stated)).then_some(stated),
-        (own, stated) => own.or(stated),
-    };
+fn timing(circuit: &Circuit, subject: &Subject) -> Finding {
+    let profile = &subject.setup.panel;
+    let sent =
+        circuit.mode().filter(|mode| circuit.driver != Driver::Unknown && mode.clock_khz > 0);
+    let breaches = sent.map_or(Vec::new(), |mode| mode::breaches(profile, &mode, false));
     // The catalogue has a timing that works, and no word on the frame rates that do not.
     let size = (profile.pixels.width, profile.pixels.height);
-    let may_work = |mode: Mode| !is_legal(&mode) && (mode.hdisplay, mode.vdisplay) == size;
-    let open = subject.basis == Basis::Catalogue && sent.is_some_and(may_work);
+    let may_work = sent.is_some_and(|mode| (mode.hdisplay, mode.vdisplay) == size);
+    let open = subject.basis == Basis::Catalogue && !breaches.is_empty() && may_work;
     let wanted = (subject.vouches_for("timing") && !open).then(|| "the profile's".to_owned());
-    let mut finding = Finding::new("timing", "Timing", wanted, sent.map(|mode| mode.to_string()));
-    if let Some(mode) = sent.filter(|mode| finding.wanted.is_some() && !is_legal(mode)) {
-        let remedy = match built_in {
-            Some(_) => {
-                let advice = "make `compatible` \"panel-lvds\", and state the panel's own timing";
-                Remedy::advise(&panel.node.path(), "compatible", advice)
-            }
-            None => retime(panel, &subject.setup, mode),
-        };
-        finding.fault = Some((mode::breaches(profile, &mode, false).join(", and "), remedy));
+    let finding = Finding::new("timing", "Timing", wanted, sent.map(|mode| mode.to_string()));
+    let Some(mode) = sent.filter(|_| finding.wanted.is_some() && !breaches.is_empty()) else {
+        return finding;
+    };
+    let remedy = match circuit.timing_node().filter(|_| circuit.driver != Driver::Simple) {
+        Some(node) => retime(node, &subject.setup, mode),
+        None => {
+            let advice = "make `compatible` \"panel-lvds\", and state the panel's own timing";
+            Remedy::advise(&circuit.panel.path(), "compatible", advice)
+        }
+    };
+    finding.with(Fault::new(Gravity::Limit, breaches.join(", and "), Some(remedy)))
+}
+
+/// The clock alone if that is enough, and else every figure that differs from the mode we solve.
+fn retime(node: Node, setup: &Setup, found: Mode) -> Remedy {
+    let vague = Remedy::advise(
+        &node.path(),
+        "clock-frequency",
+        "write a timing within the profile's limits",
+    );
+    let Ok(Link { mode: solved, .. }) = mode::solve(setup, None) else { return vague };
+    let clocks = f64::from(found.htotal) * f64::from(found.vtotal);
+    let reclocked = Mode { clock_khz: (solved.rate().hz() * clocks / 1e3).round() as u32, ..found };
+    let enough = mode::breaches(&setup.panel, &reclocked, false).is_empty();
+    let wanted = timing_properties(if enough { &reclocked } else { &solved });
+    let changes = wanted.into_iter().filter(|new| !timing_properties(&found).contains(new));
+    let remedies = changes.map(|(name, value)| Remedy::number(&node.path(), name, value.into()));
+    remedies.reduce(Remedy::and).unwrap_or(vague)
+}
+
+fn mapping(circuit: &Circuit, subject: &Subject, model: &Model) -> Finding {
+    let (panel, driver) = (circuit.panel, circuit.driver);
+    let sent =
+        circuit.mapping().filter(|(name, _)| driver != Driver::Unknown && MAPPINGS.contains(name));
+    let mirrored = driver == Driver::Lvds && panel.has("data-mirror");
+    let found = sent.map(|(name, _)| format!("{name}{}", if mirrored { ", mirrored" } else { "" }));
+    // With no profile, the transmitter can still contradict the panel's own node.
+    let asked = circuit.asked_mapping().filter(|asked| MAPPINGS.contains(asked));
+    let contradicted = asked.filter(|&asked| sent.is_some_and(|(name, _)| name != asked));
+    let wanted =
+        wanted_mapping(subject, model).or(contradicted.filter(|_| subject.basis != Basis::Named));
+    let finding = Finding::new("mapping", "Bit mapping", wanted.map(str::to_owned), found);
+    let Some(((sent, by), wanted)) = sent.zip(wanted) else { return finding };
+    if sent == wanted {
+        let is_meant = subject.basis != Basis::Named;
+        return finding
+            .unless((mirrored && !is_meant).then(|| Remedy::remove(panel, "data-mirror")));
+    }
+    let advise = |node: Node, property, advice| Remedy::advise(&node.path(), property, advice);
+    let remedy = match (circuit.family(), driver) {
+        (Some(Family::Tcon), _) if wanted == "jeida-24" => advise(
+            panel,
+            "data-mapping",
+            "write \"vesa-24\" and strap the panel for that, since Allwinner's driver sends only VESA",
+        ),
+        _ if by.has("fsl,data-mapping") => Remedy::channel_mapping(by, wanted),
+        (_, Driver::Vendor) => advise(panel, "bus-format", "write the panel's own `bus-format`"),
+        (family, Driver::Simple)
+            if !circuit.linux.simple_reads_mapping() && family != Some(Family::Rockchip) =>
+        {
+            advise(
+                panel,
+                "compatible",
+                "make it \"panel-lvds\": this kernel's panel-simple ignores `data-mapping`",
+            )
+        }
+        _ => Remedy::set(panel, "data-mapping", format!("\"{wanted}\"")),
+    };
+    let mut finding = finding.unless(Some(remedy));
+    if let Some(fault) = &mut finding.fault {
+        fault.nodes.extend(Some(panel.path()).filter(|path| !fault.nodes.contains(path)));
+        // JEIDA's first three lanes are an 18-bit link, so either end may do without the fourth.
+        if subject.basis != Basis::Named && [sent, wanted].iter().all(|it| it.starts_with("jeida"))
+        {
+            fault.gravity = Gravity::Caution;
+        }
     }
     finding
 }
 
-fn to_mode(Timing { clock_hz, horizontal, vertical }: Timing) -> Mode {
-    let pixels = Pixels { width: horizontal.active, height: vertical.active };
-    Mode::new(pixels, clock_hz / 1000, horizontal.blank, vertical.blank)
-}
-
-/// The clock alone if that is enough, and else every figure that differs from the mode we solve.
-fn retime(panel: PanelNode, setup: &Setup, found: Mode) -> Remedy {
-    let node = format!("{}/panel-timing", panel.node.path());
-    let Ok(Link { mode: solved, .. }) = mode::solve(setup, None) else {
-        return Remedy::advise(
-            &node,
-            "clock-frequency",
-            "write a timing within the profile's limits",
-        );
-    };
-    let clocks = f64::from(found.htotal) * f64::from(found.vtotal);
-    let reclocked = Mode { clock_khz: (solved.rate().hz() * clocks / 1e3).round() as u32, ..found };
-    let enough = mode::breaches(&setup.panel, &reclocked, false).is_empty();
-    let wanted = properties(if enough { &reclocked } else { &solved });
-    let changes: Vec<_> =
-        wanted.into_iter().filter(|new| !properties(&found).contains(new)).collect();
-    let written = changes.iter().map(|(name, value)| format!("`{name} = <{value}>`"));
-    let advice = format!("write {}", written.collect::<Vec<_>>().join(", "));
-    let (property, value) = changes.first().copied().unwrap_or(("clock-frequency", 0));
-    let mut remedy = Remedy::advise(&node, property, advice);
-    remedy.value = (changes.len() == 1).then_some(value);
-    remedy
-}
-
-fn properties(mode: &Mode) -> [(&'static str, i64); 9] {
-    let ([hfront, hsync, hback], [vfront, vsync, vback]) = (mode.hblank(), mode.vblank());
-    [
-        ("hactive", mode.hdisplay.into()),
-        ("hfront-porch", hfront.into()),
-        ("hsync-len", hsync.into()),
-        ("hback-porch", hback.into()),
-        ("vactive", mode.vdisplay.into()),
-        ("vfront-porch", vfront.into()),
-        ("vsync-len", vsync.into()),
-        ("vback-porch", vback.into()),
-        ("clock-frequency", i64::from(mode.clock_khz) * 1000),
-    ]
-}
-
-fn mapping(
-    panel: PanelNode,
-    subject: &Subject,
-    reading: &Reading,
-    built_in: Option<&str>,
-) -> Finding {
-    const KNOWN: [&str; 3] = ["jeida-18", "jeida-24", "vesa-24"];
-    let stated = panel.data_mapping();
-    // panel-simple falls back on its table where the tree's word is none of Linux's.
-    let usable =
-        stated.map(|(name, _)| name).filter(|name| built_in.is_none() || KNOWN.contains(name));
-    let sent = usable.or(built_in).filter(|_| reading.drivers.panel.kind != PanelKind::Unknown);
-    let wanted = wanted_mapping(subject, reading).filter(|_| subject.vouches_for("lvds.mapping"));
-    let mirrored = reading.drivers.panel.kind == PanelKind::Lvds && panel.node.has("data-mirror");
-    let found = sent.map(|name| format!("{name}{}", if mirrored { ", mirrored" } else { "" }));
-    let remedy = match (wanted, stated) {
-        _ if sent == wanted => mirrored
-            .then(|| Remedy::advise(&panel.node.path(), "data-mirror", "remove `data-mirror`")),
-        (Some(wanted), Some((_, node))) if node != panel.node => {
-            let name = if wanted == "jeida-24" { "jeida" } else { "spwg" };
-            let width = &wanted[wanted.len() - 2..];
-            let advice =
-                format!("write `fsl,data-mapping = \"{name}\"` and `fsl,data-width = <{width}>`");
-            Some(Remedy::advise(&node.path(), "fsl,data-mapping", advice))
-        }
-        (wanted, _) => wanted.map(|wanted| {
-            let advice = format!("write `data-mapping = \"{wanted}\"`");
-            Remedy::advise(&panel.node.path(), "data-mapping", advice)
-        }),
-    };
-    Finding::new("mapping", "Bit mapping", wanted.map(str::to_owned), found).unless(remedy)
-}
-
 /// What the panel takes, which may depend on where the tree or the board leaves SELLVDS.
-fn wanted_mapping(subject: &Subject, reading: &Reading) -> Option<&'static str> {
+pub fn wanted_mapping(subject: &Subject, model: &Model) -> Option<&'static str> {
     let lvds = &subject.setup.panel.lvds;
-    if lvds.lanes == 3 {
+    if !subject.vouches_for("lvds.mapping") {
+        return None;
+    } else if lvds.lanes == 3 {
         return Some("jeida-18");
     }
     let selected = lvds.sellvds.and_then(|pin| {
         let lines = subject.board().map(|board| &board.lines);
-        match reading.sellvds.or_else(|| lines?.tied(Line::Sellvds)) {
+        match model.sellvds.or_else(|| lines?.tied(Line::Sellvds)) {
             Some(level) if level == pin.vesa => Some(Mapping::Vesa),
             Some(_) => Some(Mapping::Jeida),
-            None => {
-                pin.open.filter(|_| lines.is_some_and(|lines| lines.get(Line::Sellvds).is_none()))
-            }
+            None if lines?.get(Line::Sellvds).is_none() => pin.open,
+            None => None,
         }
     });
     Some(match lvds.mapping.or(selected)? {
@@ -150,29 +131,78 @@ fn wanted_mapping(subject: &Subject, reading: &Reading) -> Option<&'static str> 
     })
 }
 
-fn links(panel: PanelNode, subject: &Subject) -> Finding {
-    let name = |dual| if dual { "dual" } else { "single" }.to_owned();
-    let (wanted, dual) = (subject.setup.panel.lvds.links == 2, panel.is_dual_link());
-    let flagged = |flag| panel.transmitter().find(|node| node.has(flag)).map(|node| (node, flag));
-    let imx6 =
-        panel.transmitter().find(|node| node.name() == "lvds-channel").and_then(|c| c.parent());
-    let own = flagged("rockchip,output").or(flagged("fsl,dual-channel"));
-    let remedy = match own.or(imx6.map(|ldb| (ldb, "fsl,dual-channel"))) {
-        Some((node, flag)) => {
-            Remedy::advise(&node.path(), flag, format!("set `{flag}` for a {} link", name(wanted)))
-        }
-        None => {
-            let advice = match wanted {
-                true => {
-                    "join two ports to the transmitter, with `dual-lvds-odd-pixels` on one and \
-                         `dual-lvds-even-pixels` on the other"
-                }
-                false => "keep one port, with no `dual-lvds-odd-pixels` or `dual-lvds-even-pixels`",
-            };
-            Remedy::advise(&panel.node.path(), "dual-lvds-odd-pixels", advice)
-        }
+fn links(circuit: &Circuit, subject: &Subject) -> Finding {
+    let name = |links| if links == 2 { "dual" } else { "single" }.to_owned();
+    let sent = circuit.links();
+    let joined =
+        circuit.panel.ports().filter(|port| port.children().any(|end| end.has("remote-endpoint")));
+    let evident = match circuit.mode().map(|mode| mode.clock_khz) {
+        _ if circuit.driver != Driver::Channel && joined.count() == 2 => Some(2),
+        Some(1000..SLOWEST_DUAL_KHZ) if sent == 2 => Some(1),
+        Some(FASTEST_SINGLE_KHZ..) if sent == 1 => Some(2),
+        _ => None,
     };
-    let wanted_name = subject.vouches_for("lvds.links").then(|| name(wanted));
-    Finding::new("links", "Link", wanted_name, Some(name(dual)))
-        .unless((wanted != dual).then_some(remedy))
+    let wanted = if subject.vouches_for("lvds.links") {
+        Some(subject.setup.panel.lvds.links)
+    } else {
+        evident
+    };
+    let remedy = wanted.filter(|&wanted| wanted != sent).map(|wanted| relink(circuit, wanted == 2));
+    Finding::new("links", "Link", wanted.map(name), Some(name(sent))).unless(remedy)
+}
+
+fn relink(circuit: &Circuit, dual: bool) -> Remedy {
+    let (panel, socket) = (circuit.panel, circuit.socket.filter(|_| circuit.linux.is_modelled()));
+    let advise =
+        |node: Node, property, advice: &str| Remedy::advise(&node.path(), property, advice);
+    let Some(socket) = socket else {
+        return advise(panel, ODD, "set the transmitter up for the panel's links");
+    };
+    let node = socket.transmitter.node;
+    let other = panel.remotes().map(Node::device).find(|other| *other != node);
+    match (socket.family(), dual, circuit.paired_ports()) {
+        (_, true, _) if socket.facts.links == 1 => {
+            advise(node, "compatible", "use a transmitter with two links; this one has one")
+        }
+        (Some(Family::ImxLdb), true, _) if socket.channel == 1 => advise(
+            node,
+            "fsl,dual-channel",
+            "move the panel to channel 0, and add `fsl,dual-channel`",
+        ),
+        (Some(Family::ImxLdb), true, _) => Remedy::set(node, "fsl,dual-channel", ""),
+        (Some(Family::ImxLdb), false, _) => Remedy::remove(node, "fsl,dual-channel"),
+        (Some(Family::Rockchip), true, _) => Remedy::set(node, "rockchip,output", "\"duallvds\""),
+        (Some(Family::Rockchip), false, _) => Remedy::set(node, "rockchip,output", "\"lvds\""),
+        (_, true, Some([first, second])) => {
+            // One mark tells the other. With none, only the schematic does.
+            let marks = |port: Node| [ODD, EVEN].map(|mark| port.has(mark));
+            match (marks(first), marks(second)) {
+                ([true, false], [false, false]) => Remedy::set(second, EVEN, ""),
+                ([false, true], [false, false]) => Remedy::set(second, ODD, ""),
+                ([false, false], [true, false]) => Remedy::set(first, EVEN, ""),
+                ([false, false], [false, true]) => Remedy::set(first, ODD, ""),
+                _ => advise(
+                    panel,
+                    ODD,
+                    &format!("mark one port `{ODD}` and the other `{EVEN}`, as they are wired"),
+                ),
+            }
+        }
+        (Some(Family::Rcar), true, None) if other.is_some() && !node.has("renesas,companion") => {
+            Remedy::set_or(
+                node,
+                "renesas,companion",
+                other.map(|it| it.specifier(&[])),
+                "name the second transmitter",
+            )
+        }
+        (_, true, None) => advise(
+            panel,
+            ODD,
+            &format!(
+                "join two ports to the transmitter, with `{ODD}` on one and `{EVEN}` on the other"
+            ),
+        ),
+        (_, false, _) => advise(panel, ODD, &format!("keep one port, with no `{ODD}` or `{EVEN}`")),
+    }
 }

@@ -1,18 +1,26 @@
-//! Judges what the stock drivers will do with an existing device tree. No I/O.
+//! Does a circuit light, and does it keep its panel's limits?
+//!
+//! `judge` answers the first. For the second, `link` and `lamp` hold the tree's figures against the
+//! profile, and `intervals` puts the drivers' model through the checker. `fix` mends what it can.
 
-mod finding;
+mod fix;
+mod intervals;
+mod lamp;
 mod link;
-mod nodes;
 mod subject;
 
-use crate::devicetree::PanelNode;
-use crate::stock::{self, BacklightDriver, Drivers, Judgement, Remedy, Source};
-use paneld_model::profile::Setup;
-use paneld_model::sequence::{Outcome, Phase, Rules, Signal, Signals, Verdict};
-use paneld_model::units::Span;
+use paneld_model::mode;
+use paneld_model::sequence::{Outcome, Rules, Signal, Signals, Verdict};
+use serde::Serialize;
 
-pub use finding::Finding;
-pub use subject::{Basis, Subject, SubjectError, find_panel};
+use crate::circuit::{Circuit, Evidence};
+use crate::devicetree::Node;
+use crate::judge::{self, Fault, Finding, Gravity, Known};
+use crate::stock::{self, Judgement, Model, Source};
+
+pub use fix::{Change, Fix, fix, overlay_source};
+pub use intervals::is_reversed;
+pub use subject::{Basis, Subject};
 
 pub struct Audit {
     pub rules: Rules,
@@ -20,41 +28,179 @@ pub struct Audit {
     pub signals: Signals,
     pub sources: Vec<Source>,
     pub sequence: Judgement,
-    /// Everything that is not an interval.
+    /// Everything that is not an interval. None is a mere caution.
     pub findings: Vec<Finding>,
+    /// For each rule and finding that was not checked, the reason.
+    pub unchecked: Vec<String>,
     pub warnings: Vec<String>,
 }
 
-/// A broken rule or figure as a sentence, with what would mend it.
-pub type Breach<'a> = (String, &'a Remedy);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Answer {
+    Dark,
+    Breaks,
+    /// Nothing was found wrong, but the path, the timing or the mapping could not be checked.
+    NotJudged,
+    Holds,
+}
 
-pub fn audit(panel: PanelNode, subject: &Subject) -> Audit {
-    let wanted = wanted_signals(subject);
+/// A fault, with the key of its rule or finding.
+#[derive(Clone, Debug)]
+pub struct Cause {
+    pub key: String,
+    pub fault: Fault,
+}
+
+pub fn audit(circuit: &Circuit, subject: &Subject) -> Audit {
+    let wanted = intervals::wanted_signals(subject);
     let lines: Vec<Signal> = wanted.iter().copied().filter(|s| s.line().is_some()).collect();
-    let reading = stock::read(panel, &lines, subject.board());
-    let rules = rules(subject, &wanted, &reading.drivers);
-    let mut sequence = stock::judge(&reading.drivers, &rules);
-
-    let mut findings = link::findings(panel, subject, &reading);
-    findings.extend(nodes::findings(panel, subject, &reading));
-    let mut warnings = reading.warnings;
+    let model = stock::model(circuit, &lines, subject.board());
+    let rules = intervals::rules(subject, &wanted, &model.drivers);
+    let mut sequence = stock::judge(&model.drivers, &rules);
+    let mut warnings = model.warnings.clone();
     if subject.basis != Basis::Named {
-        warnings.extend(set_guesses_aside(&mut sequence, subject.basis));
+        warnings.extend(intervals::set_guesses_aside(&mut sequence, subject.basis));
     }
     let all = sequence.remedies.clone();
     sequence.remedies.iter_mut().flatten().for_each(|remedy| *remedy = remedy.agreeing_with(&all));
     warnings.append(&mut sequence.doubts);
-    let signals = reading.drivers.signals();
-    Audit { rules, signals, sources: reading.sources, sequence, findings, warnings }
+
+    let knows_link = knows_link(circuit, subject);
+    let mut figures = link::findings(circuit, subject, &model);
+    if !knows_link {
+        intervals::set_link_aside(&mut sequence);
+        figures.iter_mut().filter(|it| it.fault.is_none()).for_each(|it| it.wanted = None);
+    }
+    let mut findings = path(circuit, subject, &model, &sequence);
+    if findings.iter().all(|finding| finding.gravity() == Some(Gravity::Caution)) {
+        let lights = || Some("lights".to_owned());
+        findings.push(Finding::new("path", "Path", lights(), lights()));
+        figures.iter_mut().for_each(|figure| demand_check(figure, circuit, subject));
+    }
+    findings.extend(figures.into_iter().chain(lamp::findings(circuit, subject, &model)));
+    let is_caution = |finding: &mut Finding| finding.gravity() == Some(Gravity::Caution);
+    let cautions = findings.extract_if(.., is_caution).filter_map(|finding| finding.fault);
+    warnings.splice(..0, cautions.map(|fault| fault.to_string()));
+
+    let outcomes = sequence.report.outcomes.iter().filter(|it| it.verdict() == Verdict::NotChecked);
+    let reasons = outcomes.map(|outcome| intervals::why_unchecked(outcome, &model, knows_link));
+    let open = findings.iter().filter(|finding| finding.verdict() == Verdict::NotChecked);
+    let unchecked = reasons.chain(open.map(|it| why_unchecked(it, &model, knows_link))).collect();
+    let signals = model.drivers.signals();
+    Audit { rules, signals, sources: model.sources, sequence, findings, unchecked, warnings }
+}
+
+/// We know the transmitter's driver and the panel is straight behind it, or it is outside an
+/// overlay and the board file describes it.
+fn knows_link(circuit: &Circuit, subject: &Subject) -> bool {
+    let is_overlay = circuit.panel.tree().nodes().any(Node::is_external);
+    let is_described = circuit.socket.is_some() || is_overlay && subject.real_board;
+    circuit.linux.is_modelled() && is_described && circuit.bridges.is_empty()
+}
+
+/// The judge's findings, with what the profile and the board file add.
+fn path(circuit: &Circuit, subject: &Subject, model: &Model, sequence: &Judgement) -> Vec<Finding> {
+    let setup = &subject.setup;
+    let is_described = subject.basis != Basis::Tree;
+    let pwm = setup.backlight().filter(|_| subject.knows_converter()).and_then(|it| it.pwm.usual());
+    let known = Known {
+        profile: is_described.then_some(&*setup.panel),
+        mode: is_described.then(|| mode::solve(setup, None).ok()).flatten().map(|link| link.mode),
+        mapping: link::wanted_mapping(subject, model),
+        pwm_period: pwm.map(|frequency| frequency.period()),
+    };
+    let mut findings = judge::path_knowing(circuit, known);
+    // The board file knows a line's polarity better than the tree's flags do.
+    let by_board = |node: &String| {
+        model.sources.iter().any(|it| it.node == *node && it.found_by == Evidence::Board)
+    };
+    findings.retain(|it| {
+        it.key != "polarity" || !it.fault.iter().flat_map(|it| &it.nodes).any(by_board)
+    });
+    for finding in findings.iter_mut().filter(|it| ["line", "pwm_rest"].contains(&it.key)) {
+        let Some(fault) = &mut finding.fault else { continue };
+        let mut remedies = sequence.remedies.iter().flatten();
+        let breaks_a_rule = remedies.any(|remedy| fault.nodes.first() == Some(&remedy.node));
+        if breaks_a_rule && subject.basis == Basis::Named {
+            fault.gravity = fault.gravity.min(Gravity::Limit);
+        }
+    }
+    findings
+}
+
+/// A tree passes only if we know what it sends, and what the named profile takes.
+fn demand_check(figure: &mut Finding, circuit: &Circuit, subject: &Subject) {
+    let is_named = subject.basis == Basis::Named;
+    let by_wiring = circuit.socket.is_some_and(|it| it.transmitter.described.wired_mapping);
+    let sentence = match (figure.key, &figure.found, &figure.wanted) {
+        ("timing", None, _) => "the tree does not show the timing that is sent",
+        ("mapping", None, _) if is_named || !by_wiring => {
+            "the tree does not show the bit mapping that is sent"
+        }
+        ("mapping", _, None) if is_named => {
+            "the panel's bit mapping depends on SELLVDS, whose level the tree does not show; say \
+             how it is wired with `--board`"
+        }
+        _ => return,
+    };
+    let mut fault = Fault::new(Gravity::Unknown, sentence, None);
+    fault.nodes.push(circuit.panel.path());
+    figure.fault = Some(fault);
+}
+
+fn why_unchecked(finding: &Finding, model: &Model, knows_link: bool) -> String {
+    let of_lamp = model.gaps.iter().find(|(signal, _)| *signal == Signal::Pwm);
+    match (finding.key.starts_with("pwm"), of_lamp) {
+        (true, Some((_, why))) if finding.found.is_none() => why.clone(),
+        (false, _) if finding.key == "path" || !knows_link => {
+            "the way to the panel is not understood".to_owned()
+        }
+        _ if finding.found.is_none() => "the tree does not state the figure".to_owned(),
+        _ => "no profile states the limit".to_owned(),
+    }
 }
 
 impl Audit {
-    pub fn breaches(&self) -> Vec<Breach<'_>> {
+    pub fn answer(&self) -> Answer {
+        match self.faults().iter().map(|cause| cause.fault.gravity).min() {
+            Some(Gravity::Dark) => Answer::Dark,
+            Some(Gravity::Limit) => Answer::Breaks,
+            Some(Gravity::Unknown) => Answer::NotJudged,
+            Some(Gravity::Caution) | None => Answer::Holds,
+        }
+    }
+
+    /// One for each broken rule, and for each finding that is broken or not understood.
+    pub fn faults(&self) -> Vec<Cause> {
         let outcomes = self.sequence.report.outcomes.iter().zip(&self.sequence.remedies);
         let intervals = outcomes.filter_map(|(outcome, remedy)| {
-            Some((outcome.worst?.describe(&outcome.rule), remedy.as_ref()?))
+            let sentence = intervals::describe(&outcome.rule, outcome.worst?);
+            let fault = Fault::new(Gravity::Limit, sentence, Some(remedy.clone()?));
+            Some(Cause { key: outcome.rule.id.to_string(), fault })
         });
-        intervals.chain(self.findings.iter().filter_map(Finding::breach)).collect()
+        let others = self.findings.iter().filter_map(|finding| {
+            Some(Cause { key: finding.key.to_owned(), fault: finding.fault.clone()? })
+        });
+        intervals.chain(others).collect()
+    }
+
+    /// The faults, the gravest first, with those that have the same remedy as one.
+    pub fn causes(&self) -> Vec<Cause> {
+        let mut faults = self.faults();
+        // An interval is often broken by what a finding names.
+        faults.sort_by_key(|it| {
+            (it.fault.gravity, self.findings.iter().all(|own| own.key != it.key))
+        });
+        let mut causes: Vec<Cause> = Vec::new();
+        for new in faults {
+            let remedy = &new.fault.remedy;
+            match causes.iter_mut().find(|old| remedy.is_some() && old.fault.remedy == *remedy) {
+                Some(old) => old.fault.sentence += &format!("; and {}", new.fault.sentence),
+                None => causes.push(new),
+            }
+        }
+        causes
     }
 
     /// How many rules and findings have this verdict.
@@ -64,59 +210,13 @@ impl Audit {
     }
 }
 
-/// The signals that a tree could switch with the panel. The others move only on request.
-fn wanted_signals(subject: &Subject) -> Vec<Signal> {
-    let on_request =
-        |signal: &Signal| Signal::AUXILIARY.contains(signal) || *signal == Signal::Mode3d;
-    // A made-up converter has no order to keep between its supply and its other inputs.
-    let made_up = |signal: &Signal| *signal == Signal::Vbl && !subject.knows_converter();
-    let all = Rules::new(&subject.setup).signals;
-    all.iter().filter(|signal| !on_request(signal) && !made_up(signal)).collect()
-}
-
-fn rules(subject: &Subject, wanted: &[Signal], drivers: &Drivers) -> Rules {
-    let (setup, driven): (&Setup, _) = (&subject.setup, drivers.signals());
-    // With no board file to say otherwise, an input that a known backlight lacks is tied.
-    let modelled = matches!(
-        drivers.backlight,
-        Some(BacklightDriver::Pwm { .. } | BacklightDriver::Gpio { .. })
-    );
-    let tied = |signal: Signal| {
-        let input = [Signal::Pwm, Signal::Blon].contains(&signal);
-        input && modelled && subject.board().is_none() && driven.contains(Signal::Lvds)
-    };
-    let present = wanted.iter().copied().filter(|&signal| !tied(signal));
-    let mut rules = Rules::among(setup, present.chain(driven.iter()).collect());
-    rules.list.retain(|rule| rule.holds_in(Phase::Normal));
-    if subject.board().is_none() {
-        rules.list.iter_mut().for_each(|rule| rule.settle = Span::ZERO);
-    }
-    rules
-}
-
-/// With no profile named, a limit that we only assume convicts nobody and clears nobody. The order
-/// of its edges still counts. Returns a warning for each such limit that is missed.
-fn set_guesses_aside(sequence: &mut Judgement, basis: Basis) -> Vec<String> {
-    let (mut warnings, all) = (Vec::new(), sequence.remedies.clone());
-    for (outcome, remedy) in sequence.report.outcomes.iter_mut().zip(&mut sequence.remedies) {
-        let (rule, Some(worst)) = (&outcome.rule, outcome.worst) else { continue };
-        let guessed = (rule.assumed || basis == Basis::Tree) && !rule.is_bare_order();
-        let in_order =
-            worst.shortest >= Span::ZERO && !(worst.incomplete && worst.longest == Span::ZERO);
-        if guessed && in_order {
-            if let Some(remedy) = remedy.take().map(|remedy| remedy.agreeing_with(&all)) {
-                warnings.push(format!("{}, which we only assume; {remedy}", worst.describe(rule)));
-            }
-            (outcome.captured, outcome.breaches) = (false, 0);
-        }
-    }
-    warnings
-}
-
 #[cfg(test)]
 mod tests {
+    use paneld_model::profile::Setup;
+
     use super::*;
     use crate::devicetree::Tree;
+    use crate::kernel::Linux;
 
     #[test]
     fn a_damaged_tree_is_judged_or_refused_and_never_panics() {
@@ -125,7 +225,8 @@ mod tests {
         let sample = include_bytes!("../../tests/fixtures/trees/mainline.dtb");
         crate::mutate::survives(&[sample], 1000, |blob| -> Result<_, Box<dyn std::error::Error>> {
             let tree = Tree::from_blob(blob)?;
-            Ok(audit(find_panel(&tree, None, None)?.0, &subject).breaches().len())
+            let (circuit, _) = Circuit::find(&tree, Linux::default(), None, None)?;
+            Ok(fix(&circuit, &subject).left.len())
         });
     }
 }

@@ -1,8 +1,23 @@
-//! Which panel of a tree is audited, and against what.
+//! What a circuit is audited against.
 
-use crate::devicetree::{PanelNode, Tree};
-use crate::stock;
-use paneld_model::profile::{Board, Panel, Setup};
+use paneld_model::profile::{Board, Error, File, Panel, Setup};
+
+use crate::circuit::Circuit;
+
+/// Stands in where nothing describes the panel but its tree. Only the order of its edges counts.
+const STAND_IN: &str = "version: 1
+pixels: { width: 1024, height: 768 }
+lvds: { links: 1, lanes: 4, mapping: vesa }
+timing:
+  per: panel
+  exact: { clock: 65 MHz, hfront: 24, hsync: 136, hback: 160, vfront: 3, vsync: 6, vback: 29 }
+power:
+  vcc_to_lvds: { min: 0 ms, assumed: true }
+  lvds_to_backlight: { min: 500 ms, assumed: true }
+  backlight_to_lvds_off: { min: 200 ms, assumed: true }
+  vcc_off: { min: 1000 ms, assumed: true }
+backlight: { kind: led, pwm: { typ: 200 Hz }, lowest_duty: 10 % }
+";
 
 pub struct Subject {
     pub setup: Setup,
@@ -18,26 +33,29 @@ pub enum Basis {
     Named,
     /// The catalogue's entry for the panel's `compatible`.
     Catalogue,
-    /// The tree's own timing.
+    /// None: the tree is its panel's only description.
     Tree,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum SubjectError {
-    #[error("it has no panel")]
-    NoPanel,
-    #[error("it has no enabled LVDS panel; `--node` takes one of its others: {}", .0.join(", "))]
-    OnlyOthers(Vec<String>),
-    #[error("it has no panel at {wanted}; its panels are {}", .known.join(", "))]
-    NoSuchNode { wanted: String, known: Vec<String> },
-    #[error(
-        "its panel {0} is not in the catalogue and has no usable timing of its own; name a \
-         profile before the tree"
-    )]
-    NoProfile(String),
-}
-
 impl Subject {
+    /// With no profile `named`, the catalogue's serves, and failing that a stand-in.
+    pub fn new(
+        circuit: &Circuit,
+        named: Option<File<Panel>>,
+        board: Option<File<Board>>,
+    ) -> Result<Self, Error> {
+        let (profile, basis) = match (named, &circuit.entry) {
+            (Some(profile), _) => (profile, Basis::Named),
+            (None, Some(entry)) => (entry.clone(), Basis::Catalogue),
+            (None, None) => {
+                let text = format!("{STAND_IN}model: \"{}\"", model(circuit));
+                (File::parse("(the tree's panel)", &text)?, Basis::Tree)
+            }
+        };
+        let real_board = board.is_some();
+        Ok(Self { setup: Setup::new(profile, board, None)?, basis, real_board })
+    }
+
     pub fn board(&self) -> Option<&Board> {
         self.real_board.then_some(&self.setup.board)
     }
@@ -61,34 +79,14 @@ impl Subject {
     }
 }
 
-/// The panel at `node`, which is a path or a label. Else the enabled LVDS panel that is most like
-/// `profile`, and with it the paths of any others.
-pub fn find_panel<'a>(
-    tree: &'a Tree,
-    node: Option<&str>,
-    profile: Option<&Panel>,
-) -> Result<(PanelNode<'a>, Vec<String>), SubjectError> {
-    let all: Vec<PanelNode> = PanelNode::all(tree).collect();
-    let paths = |panels: &[PanelNode]| panels.iter().map(|panel| panel.node.path()).collect();
-    if all.is_empty() {
-        return Err(SubjectError::NoPanel);
+/// From its `compatible`, or else its `label`, without what YAML would have to escape.
+fn model(circuit: &Circuit) -> String {
+    let specific = circuit.panel.string("compatible").and_then(|name| name.split_once(','));
+    let name = specific.map(|(_, model)| model.to_uppercase());
+    let name = name.or(circuit.panel.string("label").map(str::to_owned)).unwrap_or_default();
+    let plain = name.chars().filter(|&c| c.is_ascii_alphanumeric() || " -_.".contains(c));
+    match plain.take(40).collect::<String>().trim() {
+        "" => "unnamed".to_owned(),
+        name => name.to_owned(),
     }
-    if let Some(wanted) = node {
-        let labelled = tree.labelled(wanted.trim_start_matches('&'));
-        let named =
-            |panel: &&PanelNode| panel.node.path() == wanted || Some(panel.node) == labelled;
-        let missing = || SubjectError::NoSuchNode { wanted: wanted.to_owned(), known: paths(&all) };
-        return Ok((*all.iter().find(named).ok_or_else(missing)?, Vec::new()));
-    }
-    let is_lvds = |panel: &PanelNode| panel.is_lvds() || stock::catalogued(*panel).is_some();
-    let mut lit: Vec<_> = all.iter().copied().filter(|p| p.node.enabled() && is_lvds(p)).collect();
-    lit.sort_by_cached_key(|&panel| {
-        let stated = panel.timing().map(|timing| timing.horizontal.active);
-        let width = stated.or_else(|| Some(stock::catalogued(panel)?.pixels.width));
-        let unlinked = panel.node.remotes().next().is_none();
-        (profile.is_some_and(|profile| width != Some(profile.pixels.width)), unlinked)
-    });
-    let (&first, others) =
-        lit.split_first().ok_or_else(|| SubjectError::OnlyOthers(paths(&all)))?;
-    Ok((first, paths(others)))
 }

@@ -12,6 +12,7 @@ mod find;
 mod graph;
 mod link;
 mod parts;
+mod pwm;
 mod socket;
 mod wiring;
 
@@ -25,6 +26,7 @@ pub use find::NoPanel;
 pub use graph::Hop;
 pub use link::{EVEN, MAPPINGS, ODD};
 pub use parts::{Part, Role};
+pub use pwm::PwmRest;
 pub use socket::{Family, Socket, described, sockets};
 pub use wiring::{Switch, USUAL, Wiring, wire};
 

@@ -145,9 +145,9 @@ fn is_wired_to(board: &Board, signal: Signal, gpio: Gpio) -> bool {
             offset == gpio.offset && (labelled || controller.label() == Some(&known.label))
         },
     );
-    // Linux calls the device of `gpio@30200000` `30200000.gpio`.
-    let device = controller.full_name().split_once('@').map(|(name, at)| format!("{at}.{name}"));
-    let by_device = device.is_some() && wire.chip == device && wire.offset == Some(gpio.offset);
+    let is_chip =
+        |chip: &String| controller.tree().chip("gpio-controller", chip) == Some(controller);
+    let by_device = wire.offset == Some(gpio.offset) && wire.chip.as_ref().is_some_and(is_chip);
     by_name || by_label || by_device
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::pins::{PinController, Resource, pin_groups, pins_of};
+use super::pins::{PadIndex, Resource, pin_groups, pins_of};
 use super::specifier::{Gpio, Pwm, Specifier};
 use super::tree::{Node, Tree};
 
@@ -23,7 +23,7 @@ pub enum Use<'a> {
 
 impl Tree {
     pub fn claims(&self) -> Vec<Claim<'_>> {
-        let (controller, mut claims) = (PinController::find(self), Vec::new());
+        let (index, mut claims) = (PadIndex::new(self), Vec::new());
         for by in self.enabled_nodes() {
             for (name, _) in by.properties() {
                 let how = Use::Signal(name);
@@ -34,7 +34,7 @@ impl Tree {
                 }));
             }
             for group in pin_groups(by) {
-                claims.extend(pins_of(group, controller).into_iter().map(|(resource, as_gpio)| {
+                claims.extend(pins_of(group, &index).into_iter().map(|(resource, as_gpio)| {
                     Claim { resource, by, how: Use::Pad { group, as_gpio } }
                 }));
             }

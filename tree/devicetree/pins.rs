@@ -1,5 +1,7 @@
 //! The SoC's pin controller, and the GPIO lines that its groups take.
 
+use std::collections::HashMap;
+
 use super::specifier::Specifier;
 use super::tree::{Node, Tree};
 use paneld_model::profile::{PinmuxKind, Soc};
@@ -68,10 +70,32 @@ impl<'a> PinController<'a> {
             _ => None,
         }
     }
+}
 
-    fn line(self, bank: u32, offset: u32) -> Option<Resource<'a>> {
-        let mut controllers = self.node.tree().nodes().filter(|node| node.has("gpio-controller"));
-        Some(Resource::Line(controllers.find(|&gpio| self.bank(gpio) == Some(bank))?, offset))
+/// The tables that turn a group's pins into lines, made once for a tree.
+#[derive(Default)]
+pub struct PadIndex<'a> {
+    /// By its mux register, each i.MX pad's line and the function that makes it a GPIO.
+    pads: HashMap<u32, (Resource<'a>, u32)>,
+    banks: Vec<(u32, Node<'a>)>,
+}
+
+impl<'a> PadIndex<'a> {
+    pub fn new(tree: &'a Tree) -> Self {
+        let Some(controller) = PinController::find(tree) else { return Self::default() };
+        let chips = tree.nodes().filter(|node| node.has("gpio-controller"));
+        let banks = chips.filter_map(|chip| Some((controller.bank(chip)?, chip)));
+        let mut index = Self { pads: HashMap::new(), banks: banks.collect() };
+        for pad in controller.soc.into_iter().flat_map(Soc::pads) {
+            let line = index.line(pad.bank, pad.offset);
+            index.pads.extend(line.map(|line| (pad.mux, (line, pad.mode))));
+        }
+        index
+    }
+
+    fn line(&self, bank: u32, offset: u32) -> Option<Resource<'a>> {
+        let (_, chip) = self.banks.iter().find(|(number, _)| *number == bank)?;
+        Some(Resource::Line(*chip, offset))
     }
 }
 
@@ -82,14 +106,12 @@ pub fn pin_groups(device: Node<'_>) -> impl Iterator<Item = Node<'_>> {
 
 /// Each pin of a group, and whether the group makes it a GPIO. The pins behind a Renesas
 /// `groups` are known only to its driver.
-pub fn pins_of<'a>(group: Node<'a>, known: Option<PinController<'a>>) -> Vec<(Resource<'a>, bool)> {
+pub fn pins_of<'a>(group: Node<'a>, index: &PadIndex<'a>) -> Vec<(Resource<'a>, bool)> {
     let mut pins = Vec::new();
     for node in std::iter::once(group).chain(group.children()) {
-        let line = |bank, offset| known?.line(bank, offset);
+        let line = |bank, offset| index.line(bank, offset);
         for &[mux, _, _, mode, _, _] in node.cells("fsl,pins").as_chunks().0 {
-            let pad = known.and_then(|known| known.soc?.pads().find(|pad| pad.mux == mux));
-            let gpio =
-                pad.and_then(|pad| Some((line(pad.bank, pad.offset)?, mode & 0xf == pad.mode)));
+            let gpio = index.pads.get(&mux).map(|&(line, as_gpio)| (line, mode & 0xf == as_gpio));
             pins.push(gpio.unwrap_or((Resource::Pad(mux), false)));
         }
         for &[bank, offset, function, _] in node.cells("rockchip,pins").as_chunks().0 {

@@ -71,6 +71,11 @@ impl<'a> Gpio<'a> {
         Some(Self { controller, offset, active_low: flags & 1 == 1 })
     }
 
+    /// The same line, whatever the polarity.
+    pub fn is_line(self, other: Self) -> bool {
+        (self.controller, self.offset) == (other.controller, other.offset)
+    }
+
     /// Its entry in the controller's `gpio-line-names`.
     pub fn name(self) -> Option<&'a str> {
         let name = self.controller.strings("gpio-line-names").nth(self.offset as usize);

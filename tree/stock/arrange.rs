@@ -62,6 +62,8 @@ pub fn arrange(setup: &Setup, rules: &Rules, raised: &Signals) -> Drivers {
         backlight,
         link: LinkDriver::new(Some(&setup.board.transmitter)),
         hogged: Vec::new(),
+        pwm_rest: Default::default(),
+        supply_before_pwm: false,
     }
 }
 

@@ -1,5 +1,6 @@
 //! The drivers behind one panel, with their delays and the signal that each switch carries.
 
+use crate::circuit::PwmRest;
 use paneld_model::profile::{Commit, Transmitter};
 use paneld_model::sequence::{Signal, Signals};
 use paneld_model::units::Span;
@@ -11,6 +12,9 @@ pub struct Drivers {
     pub link: LinkDriver,
     /// The signals that a GPIO hog holds high from boot, each with the hog's node.
     pub hogged: Vec<(Signal, String)>,
+    pub pwm_rest: PwmRest,
+    /// `pwm-backlight` raises its supply before it starts its PWM, and drops it after.
+    pub supply_before_pwm: bool,
 }
 
 #[derive(Clone, Debug)]

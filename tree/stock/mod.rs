@@ -9,7 +9,7 @@
 //! as it switches off. `panel-simple` adds the waits of its own table, and keeps the supply on for
 //! a second after the link has stopped.
 //!
-//! `Drivers` comes from anyone's tree (`read`), or from a setup whose overlay we are about to write
+//! `Drivers` comes from anyone's circuit (`model`), or from a setup whose overlay we are about to write
 //! (`plan`). Both are judged alike.
 
 mod arrange;
@@ -24,12 +24,10 @@ mod supplies;
 #[cfg(test)]
 mod tests;
 mod timeline;
-mod wiring;
 
 pub use drivers::{BacklightDriver, Drivers, PanelKind, Regulator};
 pub use judge::{Judgement, judge};
 pub use plan::{Plan, Unkeepable, check, plan};
-pub use read::{Reading, catalogued, read};
+pub use read::{Model, Source, model};
 pub use remedy::Remedy;
 pub use scripts::{Cue, Scripts, scripts};
-pub use wiring::Source;

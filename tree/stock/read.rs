@@ -1,145 +1,97 @@
-//! From a panel's node in anyone's tree to the drivers that will run it.
+//! From a circuit to the drivers that will run it.
+
+use paneld_model::profile::{Board, Interval, Level};
+use paneld_model::sequence::Signal;
+use paneld_model::units::Span;
+use serde::Serialize;
 
 use super::drivers::{
     BacklightDriver, Control, Drivers, LinkDriver, PanelDriver, PanelKind, Regulator, SimpleDelays,
 };
 use super::remedy::Remedy;
 use super::supplies::Supplies;
-use super::wiring::{Evidence, Source, Switch, Wiring, wire};
-use crate::devicetree::{self, Backlight, Gpio, Node, PanelNode};
-use paneld_model::profile::{self, Board, File, Interval, Level, Panel, Transmitter};
-use paneld_model::sequence::Signal;
+use crate::circuit::{Circuit, Driver, Evidence, Switch, Wiring, wire};
+use crate::devicetree::{self, Backlight, Node};
 
-pub struct Reading {
+pub struct Model {
     pub drivers: Drivers,
     pub sources: Vec<Source>,
     /// The signals that the tree drives upside down, going by the board file.
     pub inverted: Vec<(Signal, Remedy)>,
     /// The level of SELLVDS while the panel runs, where the tree sets it.
     pub sellvds: Option<Level>,
-    /// What could not be modelled, and why.
+    /// The signals whose edges the model lacks for a reason of their own, each with that reason.
+    pub gaps: Vec<(Signal, String)>,
     pub warnings: Vec<String>,
 }
 
+/// Where a signal was found.
+#[derive(Clone, Debug, Serialize)]
+pub struct Source {
+    pub signal: Signal,
+    pub node: String,
+    pub found_by: Evidence,
+}
+
 /// `signals` are those to look for.
-pub fn read(panel: PanelNode, signals: &[Signal], board: Option<&Board>) -> Reading {
-    let backlight = panel.backlight();
-    let (backlight_supply, blon) = match &backlight {
-        Some(Backlight::Pwm(pwm)) => (pwm.supply.clone(), pwm.enable),
-        Some(Backlight::Gpio { enable, .. }) => (Vec::new(), *enable),
-        Some(Backlight::Other(_)) | None => (Vec::new(), None),
+pub fn model(circuit: &Circuit, signals: &[Signal], board: Option<&Board>) -> Model {
+    let mut wiring = circuit.wiring(signals, board);
+    // A backlight that the panel does not name is not switched with it.
+    let is_apart = |node: Node| {
+        let lamp = circuit.backlight.iter().map(Backlight::node);
+        let its =
+            lamp.chain(circuit.backlight_supply().iter().map(|it| it.node)).any(|it| it == node);
+        its && circuit.own_backlight().is_none() && circuit.supply.iter().all(|it| it.node != node)
     };
-    let lamp = backlight.as_ref().map(Backlight::node);
-    let consumers = [Some(panel.node), lamp].into_iter().flatten().collect();
-    let supplies = Supplies { panel: panel.supply(), backlight: backlight_supply, consumers };
-
-    let enables = [Some(panel.node).zip(panel.enable()), lamp.zip(blon)].into_iter().flatten();
-    let lines = enables.chain(hogs(panel.node)).map(|(node, gpio)| (node, Some(gpio)));
-    let switches = supplies.all().map(|regulator| (regulator.node, regulator.gpio)).chain(lines);
-    let mut wiring = Wiring::new(switches.collect(), signals, board);
-    place_the_rest(&mut wiring, panel, lamp.filter(|_| blon.is_some()), &supplies);
-
-    let mut reader = Reader { wiring, supplies, board, warnings: Vec::new() };
-    let drivers = reader.drivers(panel, backlight.as_ref());
-    reader.finish(panel, drivers)
+    wiring.switches.retain(|switch| {
+        !is_apart(switch.node) && switch.signal.is_some_and(|(signal, _)| signals.contains(&signal))
+    });
+    let reader = Reader { circuit, wiring, supplies: Supplies::new(circuit), board };
+    reader.model()
 }
 
-/// The catalogue's profile for a panel, which is also its entry in `panel-simple`'s table.
-pub fn catalogued(panel: PanelNode) -> Option<File<Panel>> {
-    let mut names = panel.node.strings("compatible").filter(|name| name.contains(','));
-    let (compatible, text) = names.find_map(profile::catalogued)?;
-    File::parse(compatible, text).ok()
-}
-
-fn hogs(anywhere: Node<'_>) -> impl Iterator<Item = (Node<'_>, Gpio<'_>)> {
-    let outputs = |node: &Node| node.has("output-high") || node.has("output-low");
-    let hogs = anywhere.tree().nodes().filter(|node| node.has("gpio-hog") && node.enabled());
-    hogs.filter(outputs)
-        .filter_map(|hog| Some((hog, Gpio::new(hog.parent()?, &hog.cells("gpios"))?)))
-}
-
-/// Gives the signals that are still missing to the switches where the bindings put them.
-fn place_the_rest(
-    wiring: &mut Wiring,
-    panel: PanelNode,
-    enabled_lamp: Option<Node>,
-    supplies: &Supplies,
-) {
-    let free = |wiring: &Wiring, chain: &[devicetree::Regulator]| {
-        let free = chain.iter().enumerate().filter(|(_, r)| wiring.signal(r.node).is_none());
-        let mut free = free.filter(|&(_, &regulator)| supplies.control(regulator) != Control::Wire);
-        free.next().map(|(place, _)| place)
-    };
-    if let Some(lamp) = enabled_lamp {
-        wiring.give(lamp, Signal::Blon, Evidence::Place);
-    }
-    let vcc = free(wiring, &supplies.panel).map(|place| supplies.panel[place]);
-    // Where the supply has no switch the enable line is it, unless the panel has a pin for that.
-    let is_pin = |signal: &Signal| *signal != Signal::Vcc && !Signal::CONVERTER.contains(signal);
-    let has_switch = vcc.is_some_and(|vcc| vcc.is_switched() || vcc.gpio.is_some());
-    if !has_switch && !wiring.missing().iter().any(is_pin) {
-        wiring.give(panel.node, Signal::Vcc, Evidence::Place);
-    }
-    if let Some(vcc) = vcc {
-        wiring.give(vcc.node, Signal::Vcc, Evidence::Place);
-    }
-    if let Some(supply) = free(wiring, &supplies.backlight).map(|place| supplies.backlight[place]) {
-        wiring.give(supply.node, Signal::Vbl, Evidence::Place);
-        // A lamp that has no other switch lights with its supply.
-        if supplies.control(supply) == Control::Switched {
-            wiring.give(supply.node, Signal::Blon, Evidence::Place);
-        }
-    }
-}
-
-struct Reader<'a> {
+struct Reader<'c, 'a> {
+    circuit: &'c Circuit<'a>,
     wiring: Wiring<'a>,
     supplies: Supplies<'a>,
-    board: Option<&'a Board>,
-    warnings: Vec<String>,
+    board: Option<&'c Board>,
 }
 
-impl<'a> Reader<'a> {
-    fn drivers(&mut self, panel: PanelNode<'a>, backlight: Option<&Backlight<'a>>) -> Drivers {
+impl<'a> Reader<'_, 'a> {
+    fn drivers(&self) -> Drivers {
+        let circuit = self.circuit;
         let hogs = self.wiring.switches.iter().filter(|switch| switch.node.has("gpio-hog"));
         let high = hogs.filter(|&&hog| self.level(hog) == Some(Level::High));
-        let hogged = high.filter_map(|hog| Some((hog.signal?.0, hog.node.path()))).collect();
         Drivers {
             panel: PanelDriver {
-                node: panel.node.path(),
-                kind: self.kind(panel),
-                supply: self.chain(&self.supplies.panel),
-                enable: self.signal(panel.node),
+                node: circuit.panel.path(),
+                kind: self.kind(),
+                supply: self.chain(&circuit.supply),
+                enable: self.signal(circuit.panel),
             },
-            backlight: backlight.map(|backlight| self.backlight(backlight)),
-            link: self.link(panel),
-            hogged,
+            backlight: circuit.own_backlight().map(|backlight| self.backlight(backlight)),
+            link: self.link(),
+            hogged: high.filter_map(|hog| Some((hog.signal?.0, hog.node.path()))).collect(),
+            pwm_rest: circuit.pwm_rest(),
+            supply_before_pwm: circuit.linux.has_older_backlight(),
         }
     }
 
-    fn kind(&mut self, panel: PanelNode) -> PanelKind {
-        // Where both drivers match, `panel-lvds` registers first.
-        if panel.node.is_compatible("panel-lvds") {
-            return PanelKind::Lvds;
-        } else if panel.node.is_compatible("panel-dpi") {
-            return PanelKind::Simple(SimpleDelays::default());
-        }
-        let Some(entry) = catalogued(panel) else {
-            let name = panel.node.string("compatible").unwrap_or("a node with no `compatible`");
-            self.warnings.push(format!(
-                "no interval is checked: {name} is for neither panel-lvds nor one of \
-                 panel-simple's LVDS panels"
-            ));
-            return PanelKind::Unknown;
-        };
+    fn kind(&self) -> PanelKind {
         // The catalogue marks as assumed each wait that the driver does not have.
         let delay = |wait: &Interval| wait.min.filter(|_| !wait.assumed).unwrap_or_default();
-        PanelKind::Simple(SimpleDelays {
-            prepare: delay(&entry.power.vcc_to_lvds),
-            enable: delay(&entry.power.lvds_to_backlight),
-            disable: delay(&entry.power.backlight_to_lvds_off),
-            unprepare: delay(&entry.power.vcc_off),
-        })
+        match (self.circuit.driver, &self.circuit.entry) {
+            _ if !self.circuit.linux.is_modelled() => PanelKind::Unknown,
+            (Driver::Lvds | Driver::Channel, _) => PanelKind::Lvds,
+            (Driver::Dpi, _) => PanelKind::Simple(SimpleDelays::default()),
+            (Driver::Simple, Some(entry)) => PanelKind::Simple(SimpleDelays {
+                prepare: delay(&entry.power.vcc_to_lvds),
+                enable: delay(&entry.power.lvds_to_backlight),
+                disable: delay(&entry.power.backlight_to_lvds_off),
+                unprepare: delay(&entry.power.vcc_off),
+            }),
+            _ => PanelKind::Unknown,
+        }
     }
 
     fn chain(&self, chain: &[devicetree::Regulator<'a>]) -> Vec<Regulator> {
@@ -154,7 +106,7 @@ impl<'a> Reader<'a> {
         chain.iter().map(model).collect()
     }
 
-    fn backlight(&mut self, backlight: &Backlight<'a>) -> BacklightDriver {
+    fn backlight(&self, backlight: &Backlight<'a>) -> BacklightDriver {
         let (node, enable) = (backlight.node().path(), self.signal(backlight.node()));
         match backlight {
             Backlight::Pwm(pwm) => BacklightDriver::Pwm {
@@ -165,31 +117,22 @@ impl<'a> Reader<'a> {
                 off_delay: pwm.off_delay,
             },
             Backlight::Gpio { .. } => BacklightDriver::Gpio { node, enable },
-            Backlight::Other(_) => {
-                self.warnings.push(format!(
-                    "the backlight is not checked: {node} is neither a pwm-backlight nor a \
-                     gpio-backlight in this tree"
-                ));
-                BacklightDriver::Unknown
-            }
+            Backlight::Other(_) => BacklightDriver::Unknown,
         }
     }
 
-    fn link(&mut self, panel: PanelNode) -> LinkDriver {
-        let mut names = panel.transmitter().flat_map(|node| node.strings("compatible"));
-        let known: Option<Transmitter> = names.find_map(profile::transmitter_for);
-        let known = known.as_ref().or(self.board.map(|board| &board.transmitter));
-        if known.is_none() {
-            let doubt = "the transmitter is not one that we know, so its driver is taken to run \
-                         LVDS inside the panel's supply, as a DRM bridge does";
-            self.warnings.push(doubt.to_owned());
+    fn link(&self) -> LinkDriver {
+        let circuit = self.circuit;
+        let known = circuit.socket.map(|socket| socket.facts);
+        let mut link = LinkDriver::new(known.or(self.board.map(|board| &board.transmitter)));
+        if circuit.socket.is_some_and(|socket| socket.keeps_order()) {
+            (link.starts_early, link.stops_late) = (false, false);
         }
-        let link = LinkDriver::new(known);
-        // An encoder chip with a power-down line is switched like any other bridge.
-        match panel.transmitter().any(|node| node.has("powerdown-gpios")) {
-            true => LinkDriver { starts_early: false, stops_late: false, ..link },
-            false => link,
+        let rate = circuit.mode().map(|mode| mode.rate()).filter(|rate| rate.hz() >= 1.0);
+        if circuit.linux.prepares_around_crtc() {
+            link.delay = link.delay + rate.map_or(Span::ZERO, |rate| rate.period());
         }
+        link
     }
 
     /// A signal that is driven upside down is reported once, and has no edges.
@@ -216,59 +159,64 @@ impl<'a> Reader<'a> {
         Some(if upright != switch.node.has("output-low") { Level::High } else { Level::Low })
     }
 
-    fn finish(mut self, panel: PanelNode, drivers: Drivers) -> Reading {
-        let (mut sources, mut inverted, mut sellvds) = (Vec::new(), Vec::new(), None);
+    fn model(self) -> Model {
+        let (mut sources, mut inverted, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for &switch in &self.wiring.switches {
             let Some((signal, found_by)) = switch.signal else { continue };
             let node = switch.node.path();
-            if signal == Signal::Sellvds {
-                sellvds = self.level(switch);
-            }
             if self.is_inverted(switch) {
                 inverted.push((signal, polarity_remedy(switch)));
             }
-            let elsewhere = self.board.filter(|board| wire(board, signal).is_some());
-            if let Some(board) =
-                elsewhere.filter(|_| found_by != Evidence::Board && switch.gpio.is_some())
+            if let Some(board) = self.board.filter(|board| wire(board, signal).is_some())
+                && found_by != Evidence::Board
+                && switch.gpio.is_some()
             {
-                self.warnings.push(format!(
+                warnings.push(format!(
                     "{node} is taken for {signal}, though the board {} has that on another line",
                     board.name
                 ));
             }
             sources.push(Source { signal, node, found_by });
         }
-        for regulator in self.supplies.all() {
-            let doubt = self.supplies.doubt(regulator);
-            if let Some(doubt) =
-                doubt.filter(|_| self.supplies.control(regulator) == Control::Unknown)
-            {
-                let path = regulator.node.path();
-                self.warnings.push(format!("what depends on {path} is not checked: it {doubt}"));
+        let sellvds = self.wiring.switch(Signal::Sellvds).and_then(|switch| self.level(switch));
+        let mut gaps = self.gaps();
+        gaps.extend(inverted.iter().map(|(signal, _)| (*signal, format!("{signal} is inverted"))));
+        Model { drivers: self.drivers(), sources, inverted, sellvds, gaps, warnings }
+    }
+
+    fn gaps(&self) -> Vec<(Signal, String)> {
+        let lamp = match self.circuit.own_backlight() {
+            None => Some("the panel's node has no `backlight` for the kernel to switch".to_owned()),
+            Some(Backlight::Other(node)) => {
+                Some(format!("{} is neither a pwm-backlight nor a gpio-backlight", node.path()))
             }
-        }
-        if drivers.panel.kind == PanelKind::Lvds && Gpio::named(panel.node, "reset").is_some() {
-            let trap = "panel-lvds asserts `reset-gpios` when it probes, and never releases it";
-            self.warnings.push(trap.to_owned());
-        }
-        if drivers.backlight.is_none() {
-            let gap = "the backlight is not checked: the panel's node has no `backlight`, so the \
-                       kernel does not switch one with the panel";
-            self.warnings.push(gap.to_owned());
-        }
-        Reading { drivers, sources, inverted, sellvds, warnings: self.warnings }
+            Some(_) => None,
+        };
+        let unknown =
+            self.supplies.all().filter(|&it| self.supplies.control(it) == Control::Unknown);
+        let rails = unknown.filter_map(|regulator| {
+            let signal = self.wiring.signal(regulator.node)?;
+            Some((signal, self.supplies.why_unknown(regulator)?))
+        });
+        let lamp =
+            lamp.iter().flat_map(|why| Signal::CONVERTER.map(|signal| (signal, why.clone())));
+        rails.chain(lamp).collect()
     }
 }
 
 fn polarity_remedy(switch: Switch) -> Remedy {
     let (node, active_low) = (switch.node, switch.gpio.is_some_and(|gpio| gpio.active_low));
-    if node.is_compatible("regulator-fixed") {
-        let verb = if active_low { "add" } else { "remove" };
-        let advice =
-            format!("{verb} `enable-active-high`, which alone sets a regulator's polarity");
-        return Remedy::advise(&node.path(), "enable-active-high", advice);
+    match node.is_compatible("regulator-fixed") {
+        true if active_low => return Remedy::set(node, "enable-active-high", ""),
+        true => return Remedy::remove(node, "enable-active-high"),
+        false => {}
     }
-    let property = if node.is_compatible("gpio-backlight") { "gpios" } else { "enable-gpios" };
-    let flag = if active_low { "GPIO_ACTIVE_HIGH" } else { "GPIO_ACTIVE_LOW" };
-    Remedy::advise(&node.path(), property, format!("make the flag of `{property}` {flag}"))
+    let stated =
+        ["enable-gpios", "enable-gpio", "gpios", "gpio"].into_iter().find(|it| node.has(it));
+    let property = stated.unwrap_or("enable-gpios");
+    let flipped = switch.gpio.zip(node.cells(property).get(1..)).and_then(|(line, cells)| {
+        let (flags, place) = cells.split_last()?;
+        Some(line.controller.specifier(&[place, &[flags ^ 1]].concat()))
+    });
+    Remedy::set_or(node, property, flipped, "invert its flag")
 }

@@ -1,4 +1,4 @@
-//! The property to change for a broken rule.
+//! What to change in a tree, and which property that is for a broken rule.
 
 use std::fmt;
 
@@ -6,17 +6,21 @@ use serde::Serialize;
 
 use super::drivers::{BacklightDriver, Control, Drivers};
 use super::timeline::{Timeline, Wait};
+use crate::circuit::PwmRest;
+use crate::devicetree::{Edit, Node};
 use paneld_model::sequence::{Measurement, Rule, Signal};
 use paneld_model::units::Span;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Remedy {
     pub node: String,
-    pub property: &'static str,
+    pub property: String,
     /// The number to write there, where that is all it takes.
     pub value: Option<i64>,
     /// What to do, as a clause.
     pub advice: String,
+    /// The edits that do it. There are none where it takes the schematic or a choice.
+    pub edits: Vec<Edit>,
     /// Whether `value` is the least that will do, or the most.
     #[serde(skip)]
     bound: Bound,
@@ -35,14 +39,87 @@ impl fmt::Display for Remedy {
 }
 
 impl Remedy {
-    pub fn advise(node: &str, property: &'static str, advice: impl Into<String>) -> Self {
-        let (node, advice) = (node.to_owned(), advice.into());
-        Self { node, property, value: None, advice, bound: Bound::Least }
+    pub fn advise(node: &str, property: &str, advice: impl Into<String>) -> Self {
+        let (node, property, advice) = (node.to_owned(), property.to_owned(), advice.into());
+        Self { node, property, value: None, advice, edits: Vec::new(), bound: Bound::Least }
+    }
+
+    /// `value` is source, and empty for a flag.
+    pub fn set(node: Node, property: &str, value: impl Into<String>) -> Self {
+        Self::of(&node.path(), property, Some(value.into()))
+    }
+
+    /// `advice` serves where the value is not known.
+    pub fn set_or(node: Node, property: &str, value: Option<String>, advice: &str) -> Self {
+        match value {
+            Some(value) => Self::set(node, property, value),
+            None => Self::advise(&node.path(), property, advice),
+        }
+    }
+
+    pub fn number(node: &str, property: &str, value: i64) -> Self {
+        Self::of(node, property, Some(format!("<{value}>")))
+    }
+
+    pub fn remove(node: Node, property: &str) -> Self {
+        Self::of(&node.path(), property, None)
+    }
+
+    fn of(node: &str, property: &str, value: Option<String>) -> Self {
+        let advice = match value.as_deref() {
+            None => format!("remove `{property}`"),
+            Some("") => format!("add `{property}`"),
+            Some(value) => format!("write `{property} = {value}`"),
+        };
+        let number =
+            value.as_ref().and_then(|it| it.strip_prefix('<')?.strip_suffix('>')?.parse().ok());
+        Self { value: number, ..Self::advise(node, property, advice) }
+            .editing(node, property, value)
+    }
+
+    /// Adds an edit that the advice already covers.
+    pub fn editing(mut self, node: &str, property: &str, value: Option<String>) -> Self {
+        self.edits.push(Edit { node: node.to_owned(), property: property.to_owned(), value });
+        self
+    }
+
+    pub fn and(mut self, other: Self) -> Self {
+        let goes_on =
+            other.advice.strip_prefix("write ").filter(|_| self.advice.starts_with("write "));
+        self.advice += &match other.node == self.node {
+            true => format!(", {}", goes_on.unwrap_or(&other.advice)),
+            false => format!(", and {other}"),
+        };
+        self.edits.extend(other.edits);
+        Self { value: None, ..self }
+    }
+
+    /// An i.MX LDB channel's own spelling of a `data-mapping`.
+    pub fn channel_mapping(channel: Node, mapping: &str) -> Self {
+        let name = if mapping == "jeida-24" { "\"jeida\"" } else { "\"spwg\"" };
+        let width = if mapping == "jeida-18" { "<18>" } else { "<24>" };
+        Self::set(channel, "fsl,data-mapping", name).and(Self::set(
+            channel,
+            "fsl,data-width",
+            width,
+        ))
+    }
+
+    /// For a backlight whose PWM does not stop.
+    pub fn for_rest(backlight: &str, rest: PwmRest) -> Option<Self> {
+        let (property, advice) = match rest {
+            PwmRest::Off => return None,
+            PwmRest::Full => {
+                ("pwms", "wire the PWM without the inverter, and make the flags in `pwms` 0")
+            }
+            PwmRest::Running => ("enable-gpios", "add BLON as `enable-gpios`, or a `power-supply`"),
+        };
+        Some(Self::advise(backlight, property, advice))
     }
 
     /// One delay may lie inside several intervals. This gives the value that mends them all.
     pub fn agreeing_with(&self, all: &[Option<Self>]) -> Self {
-        let kind = |remedy: &Self| (remedy.property, remedy.bound, remedy.value.is_some());
+        let kind = |remedy: &Self| (remedy.property.clone(), remedy.bound, remedy.value.is_some());
         let alike = all.iter().flatten().filter(|r| r.node == self.node && kind(r) == kind(self));
         let strictest = match self.bound {
             Bound::Least => alike.max_by_key(|remedy| remedy.value),
@@ -57,6 +134,14 @@ impl Remedy {
         rule: &Rule,
         breach: Measurement,
     ) -> Self {
+        let joins_pwm = [rule.from.signal, rule.to.signal].contains(&Signal::Pwm);
+        if let Some(BacklightDriver::Pwm { node, .. }) =
+            drivers.backlight.as_ref().filter(|_| joins_pwm)
+            && let Some(remedy) = Self::for_rest(node, drivers.pwm_rest)
+            && (breach.incomplete || breach.shortest < Span::ZERO)
+        {
+            return remedy;
+        }
         let waits = timeline.between(breach.start - rule.settle, breach.end);
         let delay = match rule.max.filter(|&max| breach.longest > max) {
             Some(max) => shorten(drivers, &waits, breach.longest - max),
@@ -69,9 +154,7 @@ impl Remedy {
     /// A property whose name ends in `-ms` counts milliseconds, and the others microseconds.
     fn delay(node: &str, property: &'static str, length: Span) -> Self {
         let unit = if property.ends_with("-ms") { 1_000_000 } else { 1_000 };
-        let value = (length.as_ns() + unit - 1) / unit;
-        let advice = format!("write `{property} = <{value}>`");
-        Self { value: Some(value), ..Self::advise(node, property, advice) }
+        Self::number(node, property, (length.as_ns() + unit - 1) / unit)
     }
 }
 
@@ -174,19 +257,24 @@ fn rearrange(drivers: &Drivers, rule: &Rule) -> Remedy {
             Remedy::advise(&panel.node, "backlight", advice)
         }
         _ => {
+            let is_vcc = panel.enable == Some(Signal::Vcc);
             let misplaced = if rule.to.high { link.starts_early } else { link.stops_late };
-            let leads = rule.to.high && panel.enable == Some(rule.from.signal);
-            let reason = match misplaced && joins(Signal::Lvds) {
-                true => "this transmitter's driver runs LVDS outside the panel's supply",
-                false if leads || panel.enable == Some(Signal::Vcc) && rule.to.high => {
-                    let advice = "move the line of `enable-gpios` to a `regulator-fixed` as its \
-                                  `power-supply`, which has `startup-delay-us` and `off-on-delay-us`";
-                    return Remedy::advise(&panel.node, "enable-gpios", advice);
-                }
-                false => "no stock driver waits between these edges, or changes their order",
+            // A regulator would not help a line that has to go anyway.
+            let must_go = is_vcc && joins(Signal::Vcc) && (link.starts_early || link.stops_late);
+            let needs_delay = rule.to.high && (is_vcc || panel.enable == Some(rule.from.signal));
+            let reason = if must_go || misplaced && joins(Signal::Lvds) {
+                "this transmitter's driver runs LVDS outside the panel's supply"
+            } else if needs_delay {
+                let advice = "move the line of `enable-gpios` to a `regulator-fixed` as its \
+                              `power-supply`, which has `startup-delay-us` and `off-on-delay-us`";
+                return Remedy::advise(&panel.node, "enable-gpios", advice);
+            } else {
+                "no stock driver waits between these edges, or changes their order"
             };
-            let advice = format!("remove `power-supply` and let paneld switch the panel: {reason}");
-            Remedy::advise(&panel.node, "power-supply", advice)
+            let is_line = is_vcc || panel.supply.is_empty();
+            let property = if is_line { "enable-gpios" } else { "power-supply" };
+            let advice = format!("remove `{property}` and let paneld switch the panel: {reason}");
+            Remedy::advise(&panel.node, property, advice)
         }
     }
 }

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use super::drivers::{BacklightDriver, Control, Drivers, PanelKind, Regulator, SimpleDelays};
+use crate::circuit::PwmRest;
 use paneld_model::sequence::{Edge, Signal};
 use paneld_model::units::{Span, Time};
 
@@ -84,6 +85,7 @@ struct Kernel<'a> {
     /// By node, since the panel and its backlight may share one.
     regulators: BTreeMap<&'a str, RegulatorState>,
     unprepared: Option<Time>,
+    pwm_runs: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -101,12 +103,16 @@ impl<'a> Kernel<'a> {
             timeline: Timeline { edges: Vec::new(), waits: Vec::new(), end: Time::ZERO },
             regulators: BTreeMap::new(),
             unprepared: None,
+            pwm_runs: false,
         }
     }
 
     fn boot(&mut self) {
         let drivers = self.drivers;
         drivers.hogged.iter().for_each(|&(signal, _)| self.set(Some(signal), true));
+        if drivers.pwm_rest == PwmRest::Full && drivers.backlight.is_some() {
+            self.run_pwm(true);
+        }
         for chain in [&drivers.panel.supply[..], drivers.backlight_supply()] {
             for regulator in chain.iter().rev() {
                 let early = matches!(regulator.control, Control::BootOn | Control::Held { .. });
@@ -176,8 +182,13 @@ impl<'a> Kernel<'a> {
     fn light(&mut self) {
         match &self.drivers.backlight {
             Some(BacklightDriver::Pwm { node, supply, enable, on_delay, .. }) => {
-                self.set(Some(Signal::Pwm), true);
-                self.enable(supply);
+                if self.drivers.supply_before_pwm {
+                    self.enable(supply);
+                    self.run_pwm(true);
+                } else {
+                    self.run_pwm(true);
+                    self.enable(supply);
+                }
                 self.note(Wait::Backlight(node, "post-pwm-on-delay-ms", *on_delay));
                 self.msleep(*on_delay);
                 self.set(*enable, true);
@@ -195,12 +206,24 @@ impl<'a> Kernel<'a> {
                 self.set(*enable, false);
                 self.note(Wait::Backlight(node, "pwm-off-delay-ms", *off_delay));
                 self.msleep(*off_delay);
-                self.disable(supply);
-                self.set(Some(Signal::Pwm), false);
+                if self.drivers.supply_before_pwm {
+                    self.run_pwm(false);
+                    self.disable(supply);
+                } else {
+                    self.disable(supply);
+                    self.run_pwm(false);
+                }
             }
             Some(BacklightDriver::Gpio { enable, .. }) => self.set(*enable, false),
             Some(BacklightDriver::Unknown) => self.note(Wait::Unknown),
             None => {}
+        }
+    }
+
+    fn run_pwm(&mut self, on: bool) {
+        let on = on || self.drivers.pwm_rest != PwmRest::Off;
+        if std::mem::replace(&mut self.pwm_runs, on) != on {
+            self.set(Some(Signal::Pwm), on);
         }
     }
 

@@ -35,7 +35,8 @@ fn a_right_tree_passes_whole_and_as_an_overlay() {
     assert_eq!(audit(&[PANEL, &overlay, "--board", "rig", "--base", &base]), whole);
     assert_eq!(audit(&[PANEL, &overlay, "--board", "rig"])["rules"], whole["rules"]);
     // Without the tree's line names, nothing says that the enable line is SELLVDS.
-    assert!(keys(&audit(&[PANEL, &overlay]), "not_checked").contains(&"mapping"));
+    let alone = audit(&[PANEL, &overlay]);
+    assert!(keys(&alone, "not_checked").contains(&"mapping") && alone["answer"] == "not_judged");
 
     let row = "LVDS on to BLON on";
     panelctl(&["audit", PANEL, &tree, "--svg", &drawing]).exits(0, &[row, "vesa-24", "160 Hz"]);
@@ -51,7 +52,7 @@ fn each_fault_is_found_with_the_property_to_change() {
         (&[("vesa-24", "jeida-24")], "mapping", "data-mapping"),
         (&[("width-mm", "data-mirror; width-mm")], "mapping", "data-mirror"),
         (&[("dual-lvds-odd-pixels;", "")], "links", "dual-lvds-odd-pixels"),
-        (&[("dual-lvds-even-pixels;", "")], "links", "dual-lvds-odd-pixels"),
+        (&[("dual-lvds-even-pixels;", "")], "links", "dual-lvds-even-pixels"),
         (&[("6250000", "50000")], "pwm_frequency", "pwms"),
         (&[("6250000 0", "6250000 1")], "polarity", "pwms"),
         (&[("0 20 50", "0 5 50")], "pwm_duty", "brightness-levels"),
@@ -143,7 +144,8 @@ fn what_has_another_driver_is_not_checked_and_never_passed() {
         let report = audit(&[PANEL, &merged(&scratch, edits), "--board", "rig"]);
         let found = keys(&report, "not_checked");
         assert!(unchecked.iter().all(|key| found.contains(key)), "{edits:?}: {found:?}");
-        assert!(report["warnings"].to_string().contains(reason), "{}", report["warnings"]);
+        let said = format!("{} {}", report["not_checked_because"], report["causes"]);
+        assert!(said.contains(reason), "{said}");
         assert_eq!(report["breaches"], serde_json::json!([]));
     }
 }
@@ -170,12 +172,15 @@ fn bad_input_is_named() {
     let scratch = Scratch::new();
     let (tree, source) = (merged(&scratch, &[]), project("tests/rig/mainline.dtso"));
     let cut = scratch.write("cut.dtb", &fs::read(&tree).unwrap()[..200]);
-    panelctl(&["audit", PANEL, &scratch.path("rig.dtb")]).exits(2, &["it has no panel"]);
+    panelctl(&["audit", PANEL, &scratch.path("rig.dtb")])
+        .exits(2, &["it has no panel", "`panelctl board`"]);
     panelctl(&["audit", PANEL, source.to_str().unwrap()]).exits(2, &["give the compiled"]);
     panelctl(&["audit", PANEL, &cut]).exits(2, &["truncated"]);
     panelctl(&["audit", PANEL, &tree, "--node", "/lcd"]).exits(2, &["its panels are /panel"]);
     panelctl(&["audit", PANEL, &tree, "--base", &tree]).exits(2, &["takes no --base"]);
     let off = merged(&scratch, &[("width-mm", "status = \"disabled\"; width-mm")]);
+    panelctl(&["audit", PANEL, &off]).exits(1, &["/panel is disabled"]);
+    run(Command::new("fdtput").args(["-ts", &off, "/syscon@1f001000", "status", "disabled"])).ok();
     panelctl(&["audit", PANEL, &off]).exits(2, &["no enabled LVDS panel", "/panel"]);
 }
 
@@ -205,7 +210,7 @@ fn the_trees_own_backlight_and_regulator_serve_where_the_board_names_them() {
     let scratch = Scratch::new();
     let own = r#"/ {
         leds: leds { compatible = "ti,lp8556"; };
-        lcd: lcd { compatible = "regulator-fixed"; regulator-name = "lcd"; gpio = <&gpio1 9 0>; };
+        lcd: lcd { compatible = "regulator-fixed"; regulator-name = "lcd"; gpio = <&gpio1 9 1>; };
     };"#;
     let source = fs::read_to_string(project("tests/rig/board.dts")).unwrap() + own;
     let base = compile(&scratch, "base.dtb", &source);

@@ -1,5 +1,6 @@
 //! `panelctl audit` and the model of the stock drivers, and the overlays that rest on it.
 
+mod cases;
 mod command;
 pub mod converter;
 mod declared;
