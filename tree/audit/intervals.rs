@@ -90,6 +90,17 @@ pub fn set_link_aside(sequence: &mut Judgement) {
     }
 }
 
+/// An encoder with no power-down line of its own may be on the panel's enable line, and then sends
+/// only inside the panel's supply.
+pub fn set_encoder_aside(sequence: &mut Judgement) {
+    for (outcome, remedy) in sequence.report.outcomes.iter_mut().zip(&mut sequence.remedies) {
+        let ends = [outcome.rule.from.signal, outcome.rule.to.signal];
+        if ends.contains(&Signal::Lvds) && ends.contains(&Signal::Vcc) {
+            (outcome.captured, outcome.breaches, outcome.worst, *remedy) = (false, 0, None, None);
+        }
+    }
+}
+
 /// Why a rule is not checked, as a clause.
 pub fn why_unchecked(outcome: &Outcome, model: &Model, knows_link: bool) -> String {
     let (ends, known) =
@@ -105,6 +116,6 @@ pub fn why_unchecked(outcome: &Outcome, model: &Model, knows_link: bool) -> Stri
         (_, Some(signal)) => format!("no switch in the tree is known to be {signal}"),
         _ if outcome.worst.is_some() => "their limits are only assumed".to_owned(),
         _ if !knows_link => "the way to the panel is not understood".to_owned(),
-        _ => "a driver that is not modelled runs inside the interval".to_owned(),
+        _ => "the tree does not show what happens inside the interval".to_owned(),
     }
 }

@@ -76,36 +76,58 @@ fn mapping(circuit: &Circuit, subject: &Subject, model: &Model) -> Finding {
         return finding
             .unless((mirrored && !is_meant).then(|| Remedy::remove(panel, "data-mirror")));
     }
-    let advise = |node: Node, property, advice| Remedy::advise(&node.path(), property, advice);
-    let remedy = match (circuit.family(), driver) {
-        (Some(Family::Tcon), _) if wanted == "jeida-24" => advise(
-            panel,
+    let property = if by.has("fsl,data-mapping") { "fsl,data-mapping" } else { "data-mapping" };
+    let trees_word = by.has("fsl,data-mapping") || by.string("data-mapping") == Some(sent);
+    let open = |advice| Some(Remedy::advise(&by.path(), property, advice));
+    let mut fault = if subject.basis == Basis::Named || !trees_word {
+        let sentence = format!("Bit mapping is {sent}, and must be {wanted}");
+        Fault::new(Gravity::Limit, sentence, Some(remap(circuit, by, wanted)))
+    } else if contradicted.is_some() && panel.has("data-mapping") {
+        let sentence = format!(
+            "Bit mapping is {sent}, and the panel's own node says {}",
+            asked.unwrap_or(wanted)
+        );
+        Fault::new(Gravity::Limit, sentence, open("keep the one that the datasheet shows"))
+    } else {
+        // Many panels have a strap, which is why the drivers let a tree overrule their table.
+        let sentence = format!("Bit mapping is {sent} in the tree, and {wanted} in Linux's table");
+        Fault::new(
+            Gravity::Unknown,
+            sentence,
+            open("that is right only if the panel is strapped so; a profile can say"),
+        )
+    };
+    fault.nodes.extend(Some(panel.path()).filter(|path| !fault.nodes.contains(path)));
+    // JEIDA's first three lanes are an 18-bit link, so either end may do without the fourth.
+    if subject.basis != Basis::Named && [sent, wanted].iter().all(|it| it.starts_with("jeida")) {
+        fault.gravity = Gravity::Caution;
+    }
+    finding.with(fault)
+}
+
+/// `by` is the node that decides the mapping now.
+fn remap(circuit: &Circuit, by: Node, wanted: &str) -> Remedy {
+    let advise = |property, advice| Remedy::advise(&circuit.panel.path(), property, advice);
+    let ignores_it = circuit.driver == Driver::Simple && !circuit.linux.simple_reads_mapping();
+    match circuit.family() {
+        Some(Family::Tcon) if wanted == "jeida-24" => advise(
             "data-mapping",
             "write \"vesa-24\" and strap the panel for that, since Allwinner's driver sends only VESA",
         ),
+        Some(Family::Codec) => advise(
+            "data-mapping",
+            "see the schematic: the encoder's wiring decides, and this only describes it",
+        ),
         _ if by.has("fsl,data-mapping") => Remedy::channel_mapping(by, wanted),
-        (_, Driver::Vendor) => advise(panel, "bus-format", "write the panel's own `bus-format`"),
-        (family, Driver::Simple)
-            if !circuit.linux.simple_reads_mapping() && family != Some(Family::Rockchip) =>
-        {
-            advise(
-                panel,
-                "compatible",
-                "make it \"panel-lvds\": this kernel's panel-simple ignores `data-mapping`",
-            )
+        _ if circuit.driver == Driver::Vendor => {
+            advise("bus-format", "write the panel's own `bus-format`")
         }
-        _ => Remedy::set(panel, "data-mapping", format!("\"{wanted}\"")),
-    };
-    let mut finding = finding.unless(Some(remedy));
-    if let Some(fault) = &mut finding.fault {
-        fault.nodes.extend(Some(panel.path()).filter(|path| !fault.nodes.contains(path)));
-        // JEIDA's first three lanes are an 18-bit link, so either end may do without the fourth.
-        if subject.basis != Basis::Named && [sent, wanted].iter().all(|it| it.starts_with("jeida"))
-        {
-            fault.gravity = Gravity::Caution;
-        }
+        family if ignores_it && family != Some(Family::Rockchip) => advise(
+            "compatible",
+            "make it \"panel-lvds\": this kernel's panel-simple ignores `data-mapping`",
+        ),
+        _ => Remedy::set(circuit.panel, "data-mapping", format!("\"{wanted}\"")),
     }
-    finding
 }
 
 /// What the panel takes, which may depend on where the tree or the board leaves SELLVDS.

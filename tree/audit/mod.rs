@@ -13,7 +13,7 @@ use paneld_model::mode;
 use paneld_model::sequence::{Outcome, Rules, Signal, Signals, Verdict};
 use serde::Serialize;
 
-use crate::circuit::{Circuit, Evidence};
+use crate::circuit::{Circuit, Evidence, Family};
 use crate::devicetree::Node;
 use crate::judge::{self, Fault, Finding, Gravity, Known};
 use crate::stock::{self, Judgement, Model, Source};
@@ -58,6 +58,13 @@ pub fn audit(circuit: &Circuit, subject: &Subject) -> Audit {
     let model = stock::model(circuit, &lines, subject.board());
     let rules = intervals::rules(subject, &wanted, &model.drivers);
     let mut sequence = stock::judge(&model.drivers, &rules);
+    let enable_is_unknown = circuit.enable.is_some() && model.drivers.panel.enable.is_none();
+    if circuit.family() == Some(Family::Codec)
+        && model.drivers.link.starts_early
+        && enable_is_unknown
+    {
+        intervals::set_encoder_aside(&mut sequence);
+    }
     let mut warnings = model.warnings.clone();
     if subject.basis != Basis::Named {
         warnings.extend(intervals::set_guesses_aside(&mut sequence, subject.basis));
@@ -156,6 +163,7 @@ fn why_unchecked(finding: &Finding, model: &Model, knows_link: bool) -> String {
         (false, _) if finding.key == "path" || !knows_link => {
             "the way to the panel is not understood".to_owned()
         }
+        _ if finding.fault.is_some() => "it is in doubt".to_owned(),
         _ if finding.found.is_none() => "the tree does not state the figure".to_owned(),
         _ => "no profile states the limit".to_owned(),
     }

@@ -25,7 +25,11 @@ pub fn downstream<'a>(socket: &Socket<'a>) -> Option<(Vec<Node<'a>>, Node<'a>)> 
         bridges.push(std::mem::replace(&mut device, next));
     }
     // A panel's name need not say what it is, but it has no registers and passes nothing on.
-    let plain = !device.has("reg") && !device.has("clocks") && outlets(device).next().is_none();
+    let is_joined = socket.remote()? != device;
+    let plain = is_joined
+        && !device.has("reg")
+        && !device.has("clocks")
+        && outlets(device).next().is_none();
     let is_jack = device.strings("compatible").any(|name| name.ends_with("-connector"));
     let is_panel = looks_like_panel(device) || plain && !is_jack && device.parent().is_some();
     (is_panel && described(device).is_none()).then_some((bridges, device))

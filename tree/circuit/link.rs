@@ -1,7 +1,7 @@
 //! The mode, the bit mapping and the link count that the drivers will send.
 
 use paneld_model::mode::{self, Mode};
-use paneld_model::profile::{Mapping, Pixels};
+use paneld_model::profile::{Bounds, Mapping, Pixels};
 
 use super::{Circuit, Driver, Family};
 use crate::devicetree::{Node, PanelNode, Timing};
@@ -41,14 +41,25 @@ impl<'a> Circuit<'a> {
     }
 
     /// What the panel's driver asks for. `panel-simple` takes the tree's timing only within the
-    /// ranges of its table.
+    /// ranges of its table, and then at any clock.
     pub fn mode(&self) -> Option<Mode> {
         let stated = self.stated_mode();
         let Some((entry, built_in)) = self.entry.as_ref().zip(self.built_in_mode()) else {
             return stated;
         };
-        let has_ranges = entry.timing.htotal.max.is_some() || entry.timing.clock.max.is_some();
-        let in_range = |mode: &Mode| has_ranges && mode::breaches(entry, mode, false).is_empty();
+        let table = &entry.timing;
+        let has_ranges =
+            table.clock.max.is_some() || table.htotal.max.or(table.vtotal.max).is_some();
+        let fits = |limits: &Bounds<u32>, total: u16, typical: u16| match limits.max {
+            Some(_) => limits.contains(total.into()),
+            None => total == typical,
+        };
+        let in_range = |mode: &Mode| {
+            has_ranges
+                && (mode.hdisplay, mode.vdisplay) == (built_in.hdisplay, built_in.vdisplay)
+                && fits(&table.htotal, mode.htotal, built_in.htotal)
+                && fits(&table.vtotal, mode.vtotal, built_in.vtotal)
+        };
         stated.filter(in_range).or(Some(built_in))
     }
 

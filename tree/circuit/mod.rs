@@ -83,7 +83,7 @@ pub enum Evidence {
     Place,
     /// The graph leads to it.
     Graph,
-    /// It is the only one in the tree, and nothing names it.
+    /// It is the only one in the tree that nothing names.
     Alone,
 }
 
@@ -169,7 +169,8 @@ fn catalogue_entry(node: Node) -> Option<&'static (&'static str, &'static str)> 
 fn lone_backlight(panel: Node<'_>) -> Option<Node<'_>> {
     let is_stock =
         |it: &Node| it.is_compatible("pwm-backlight") || it.is_compatible("gpio-backlight");
-    let all: Vec<_> = panel.tree().nodes().filter(|it| is_stock(it) && it.enabled()).collect();
-    let [only] = all[..] else { return None };
-    only.consumers().next().is_none().then_some(only)
+    let all = panel.tree().nodes().filter(|it| is_stock(it) && it.enabled());
+    let unnamed: Vec<Node> = all.filter(|it| it.consumers().next().is_none()).collect();
+    let [only] = unnamed[..] else { return None };
+    Some(only)
 }

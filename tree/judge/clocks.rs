@@ -88,23 +88,14 @@ impl<'a> Judge<'_, 'a> {
 
     fn porches(&mut self, socket: Socket<'a>, mode: &Mode) {
         let (facts, path) = (socket.facts, self.timed().path());
-        let horizontal = mode.hblank().map(|pixels| pixels / u16::from(self.circuit.links()));
-        let ([hfront, _, hback], [vfront, _, vback]) = (horizontal, mode.vblank());
-        let porches = [
-            ("hfront-porch", hfront),
-            ("hback-porch", hback),
-            ("vfront-porch", vfront),
-            ("vback-porch", vback),
-        ];
-        for (name, length) in porches {
-            if let Some(longest) = facts.longest_porch.filter(|&longest| length > longest) {
-                let what = format!(
-                    "has a `{name}` of {length}, and the transmitter counts only to {longest}"
-                );
-                let remedy =
-                    Remedy::advise(&path, name, "move the rest into the sync or the other porch");
-                self.find(Gravity::Limit, Topic::Clock, &what, remedy);
-            }
+        // The other porches' registers serve only its test pattern.
+        let back = mode.hblank()[2] / u16::from(self.circuit.links());
+        if let Some(longest) = facts.longest_porch.filter(|&longest| back > longest) {
+            let what = format!(
+                "has a back porch of {back} clocks, and the transmitter counts only to {longest}"
+            );
+            let remedy = Remedy::advise(&path, "hback-porch", "move the rest into the front porch");
+            self.find(Gravity::Limit, Topic::Clock, &what, remedy);
         }
         if let Some(step) = facts.width_multiple.filter(|&step| !mode.hdisplay.is_multiple_of(step))
         {

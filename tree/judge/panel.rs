@@ -31,8 +31,12 @@ pub fn timing_properties(mode: &Mode) -> [(&'static str, u32); 9] {
 }
 
 impl<'a> Judge<'_, 'a> {
-    /// Any needed node that is for `panel-lvds`.
+    /// Any needed node that is a panel.
     pub(super) fn panel(&mut self, node: Node<'a>) {
+        if node.cell("rotation").is_some_and(|degrees| ![0, 90, 180, 270].contains(&degrees)) {
+            let remedy = Remedy::advise(&node.path(), "rotation", "write 0, 90, 180 or 270");
+            self.dark(Topic::Probe, "has a `rotation` that its driver refuses", remedy);
+        }
         if !node.is_compatible("panel-lvds") {
             return;
         }
@@ -144,10 +148,6 @@ impl<'a> Judge<'_, 'a> {
             Driver::Simple => self.ignored_timing(),
             Driver::Vendor | Driver::Unknown => return self.no_driver(),
         }
-        if node.cell("rotation").is_some_and(|degrees| ![0, 90, 180, 270].contains(&degrees)) {
-            let remedy = Remedy::advise(&node.path(), "rotation", "write 0, 90, 180 or 270");
-            self.dark(Topic::Probe, "has a `rotation` that its driver refuses", remedy);
-        }
         self.unread_supply();
         self.size_in_pixels();
     }
@@ -202,21 +202,23 @@ impl<'a> Judge<'_, 'a> {
     fn reset(&mut self) {
         let (node, Some(line)) = (self.circuit.panel, self.circuit.reset) else { return };
         let property = if node.has("reset-gpios") { "reset-gpios" } else { "reset-gpio" };
-        let held = format!("has `{property}`, which panel-lvds asserts and never releases");
-        if line.active_low {
-            let mut cells = node.cells(property).split_off(1);
-            cells.last_mut().into_iter().for_each(|flags| *flags &= !1);
-            let remedy = Remedy::set(node, property, line.controller.specifier(&cells));
-            self.dark(Topic::Light, &format!("{held}, so the line stays low"), remedy);
-        } else {
-            let remedy = Remedy::advise(&node.path(), property, "check that the panel runs so");
-            self.find(
-                Gravity::Caution,
-                Topic::Light,
-                &format!("{held}, so the line stays high"),
-                remedy,
-            );
-        }
+        // As an enable line with the other polarity, it is released while the panel runs.
+        let mut cells = node.cells(property).split_off(1);
+        cells.last_mut().into_iter().for_each(|flags| *flags ^= 1);
+        let remedy = match self.circuit.enable {
+            None => Remedy::remove(node, property).and(Remedy::set(
+                node,
+                "enable-gpios",
+                line.controller.specifier(&cells),
+            )),
+            Some(_) => Remedy::advise(
+                &node.path(),
+                property,
+                "remove it, and release the line with a GPIO hog",
+            ),
+        };
+        let what = format!("has `{property}`, which panel-lvds asserts and never releases");
+        self.dark(Topic::Light, &what, remedy);
     }
 
     fn ignored_timing(&mut self) {

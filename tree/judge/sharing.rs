@@ -7,7 +7,9 @@ use crate::devicetree::{Backlight, Claim, Gpio, Node, PinController, Resource, U
 use crate::stock::Remedy;
 
 /// The lines of a GPIO controller that does not state `ngpios`, by a part of its `compatible`.
-const WIDTHS: [(&[&str], u32); 3] = [
+const WIDTHS: [(&[&str], u32); 5] = [
+    (&["tegra20-gpio"], 224),
+    (&["tegra30-gpio", "tegra210-gpio"], 256),
     (&["fsl,imx", "rockchip,gpio-bank", "renesas,gpio-"], 32),
     (&["ca9535", "ca9539", "ca9555", "ca6416", "cal6416", "pcf8575"], 16),
     (&["ca9534", "ca9538", "ca9554", "ca9557", "ca6408", "pcf8574"], 8),
