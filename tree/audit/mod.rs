@@ -72,6 +72,7 @@ pub fn audit(circuit: &Circuit, subject: &Subject) -> Audit {
     let all = sequence.remedies.clone();
     sequence.remedies.iter_mut().flatten().for_each(|remedy| *remedy = remedy.agreeing_with(&all));
     warnings.append(&mut sequence.doubts);
+    warnings.append(&mut sequence.late_phys);
 
     let knows_link = knows_link(circuit, subject);
     let mut figures = link::findings(circuit, subject, &model);

@@ -60,7 +60,7 @@ pub fn arrange(setup: &Setup, rules: &Rules, raised: &Signals) -> Drivers {
     Drivers {
         panel: PanelDriver { node, kind: PanelKind::Lvds, supply: chain(&supply), enable },
         backlight,
-        link: LinkDriver::new(Some(&setup.board.transmitter)),
+        link: LinkDriver::new(Some(&setup.board.transmitter), setup.panel.lvds.links),
         hogged: Vec::new(),
         pwm_rest: Default::default(),
         supply_before_pwm: false,

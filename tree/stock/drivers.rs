@@ -30,6 +30,8 @@ pub struct PanelDriver {
 pub enum PanelKind {
     Lvds,
     Simple(SimpleDelays),
+    /// Rockchip's `simple-panel`, which does not keep its supply on.
+    Vendor(VendorDelays),
     Unknown,
 }
 
@@ -43,6 +45,21 @@ pub struct SimpleDelays {
     /// Backlight off to link off.
     pub disable: Span,
     /// The supply's least time off.
+    pub unprepare: Span,
+}
+
+/// The `NAME-delay-ms` properties of a `simple-panel`. Each is slept out inside the commit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct VendorDelays {
+    /// After the supply and the enable line.
+    pub prepare: Span,
+    /// After that, around the reset line's pulse, whether or not there is such a line.
+    pub reset: Span,
+    /// Link to backlight.
+    pub enable: Span,
+    /// Backlight off to link off.
+    pub disable: Span,
+    /// After the supply has gone.
     pub unprepare: Span,
 }
 
@@ -71,6 +88,8 @@ pub struct LinkDriver {
     pub stops_late: bool,
     /// What starting or stopping LVDS usually takes.
     pub delay: Span,
+    /// What its PHYs sleep before the last link runs, and how much longer they may.
+    pub phys: (Span, Span),
 }
 
 #[derive(Clone, Debug)]
@@ -99,11 +118,13 @@ pub enum Control {
 
 impl LinkDriver {
     /// An unknown transmitter is taken to be a DRM bridge.
-    pub(super) fn new(transmitter: Option<&Transmitter>) -> Self {
+    pub(super) fn new(transmitter: Option<&Transmitter>, links: u8) -> Self {
+        let commit = transmitter.map_or(Commit::default(), |known| known.commit);
         Self {
             starts_early: transmitter.is_some_and(|known| known.starts_early),
             stops_late: transmitter.is_some_and(|known| known.stops_late),
-            delay: transmitter.map_or(Commit::default(), |known| known.commit).plus,
+            delay: commit.plus,
+            phys: commit.phys(links),
         }
     }
 }

@@ -15,6 +15,8 @@ pub struct Judgement {
     pub remedies: Vec<Option<Remedy>>,
     /// The rules that are kept only while the kernel's timers are punctual, as sentences.
     pub doubts: Vec<String>,
+    /// Those that the PHYs' start may break, whoever switches VCC.
+    pub late_phys: Vec<String>,
     pub edges: Vec<Edge>,
     pub end: Time,
 }
@@ -28,6 +30,7 @@ pub fn judge(drivers: &Drivers, rules: &Rules) -> Judgement {
     });
     let is_broken = |outcome: &Outcome| outcome.verdict() == Verdict::Broken;
     let (mut outcomes, mut remedies, mut doubts) = (Vec::new(), Vec::new(), Vec::new());
+    let mut late_phys = Vec::new();
     for (index, late) in slowest.0.iter().enumerate() {
         let too_long = !is_broken(&fastest.0[index]) && is_broken(&usual.0[index]);
         let (all, timeline) = if too_long { &usual } else { &fastest };
@@ -41,18 +44,29 @@ pub fn judge(drivers: &Drivers, rules: &Rules) -> Judgement {
             None => Remedy::new(drivers, timeline, &outcome.rule, worst),
         }));
         if let Some(worst) = late.worst.filter(|_| breach.is_none() && is_broken(late)) {
-            doubts.push(format!(
-                "{} is {}, and the kernel's delays can run timer ticks over, to {}",
-                late.rule.name(),
-                late.rule.limits(),
-                rounded(worst).longest
-            ));
+            let (rule, longest) = (&late.rule, rounded(worst).longest);
+            let stated = format!("{} is {}", rule.name(), rule.limits());
+            let waits = slowest.1.between(worst.start - rule.settle, worst.end);
+            // These sleeps run over every time, so the rule is not called kept.
+            if waits.iter().any(|wait| matches!(wait, Wait::Phys)) {
+                late_phys.push(format!(
+                    "{stated} ({}), and the transmitter's driver may not keep it: it sleeps for \
+                     each link's PHY in turn, which can make it {longest}. CONFIG_HZ_1000 shortens \
+                     those sleeps; measure the last link with `panelctl verify`",
+                    rule.id
+                ));
+                outcome = unchecked(outcome);
+            } else {
+                doubts.push(format!(
+                    "{stated}, and the kernel's delays can run timer ticks over, to {longest}"
+                ));
+            }
         }
         (outcome.worst, outcome.last) = (outcome.worst.map(rounded), outcome.last.map(rounded));
         outcomes.push(outcome);
     }
     let Timeline { edges, end, .. } = fastest.1;
-    Judgement { report: Report { outcomes }, remedies, doubts, edges, end }
+    Judgement { report: Report { outcomes }, remedies, doubts, late_phys, edges, end }
 }
 
 fn outcomes(timeline: &Timeline, known: Signals, rules: &Rules) -> Vec<Outcome> {

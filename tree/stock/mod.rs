@@ -7,7 +7,7 @@
 //!
 //! A fixed regulator waits after it has switched on, and before it switches on again. Nothing waits
 //! as it switches off. `panel-simple` adds the waits of its own table, and keeps the supply on for
-//! a second after the link has stopped.
+//! a second after the link has stopped. Rockchip's `simple-panel` takes its waits from its node.
 //!
 //! `Drivers` comes from anyone's circuit (`model`), or from a setup whose overlay we are about to write
 //! (`plan`). Both are judged alike.

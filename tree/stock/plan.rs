@@ -116,15 +116,18 @@ pub fn plan(setup: &Setup, sellvds: Option<Level>) -> Result<Plan, Unkeepable> {
         format!("the {model}'s {doubt}; measure it, or write `vcc: daemon` in the board file")
     };
     plan.warnings = judgement.doubts.iter().map(advised).collect();
+    plan.warnings.extend(judgement.late_phys.iter().map(|it| format!("the {model}'s {it}")));
     plan.warnings.extend(lamp_warnings(setup));
     Ok(plan)
 }
 
 /// For a setup whose overlay may not be ours. One that gives the kernel no more than VCC is left to
-/// that overlay's own delays.
+/// that overlay's own delays, unless the transmitter has sleeps that no overlay can shorten.
 pub fn check(setup: &Setup, sellvds: Option<Level>) -> Result<Vec<String>, Unkeepable> {
     let panel = &setup.panel;
-    match setup.kernel_converter() || !panel.signals.is_empty() || !panel.rules.is_empty() {
+    let has_own_rules = !panel.signals.is_empty() || !panel.rules.is_empty();
+    let has_slow_phys = setup.board.transmitter.commit.each_link > Span::ZERO;
+    match setup.kernel_converter() || has_own_rules || has_slow_phys {
         true => plan(setup, sellvds).map(|plan| plan.warnings),
         false => Ok(Vec::new()),
     }

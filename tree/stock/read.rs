@@ -7,11 +7,13 @@ use serde::Serialize;
 
 use super::drivers::{
     BacklightDriver, Control, Drivers, LinkDriver, PanelDriver, PanelKind, Regulator, SimpleDelays,
+    VendorDelays,
 };
 use super::remedy::Remedy;
 use super::supplies::Supplies;
 use crate::circuit::{Circuit, Driver, Evidence, Switch, Wiring, wire};
 use crate::devicetree::{self, Backlight, Node};
+use crate::kernel::Vendor;
 
 pub struct Model {
     pub drivers: Drivers,
@@ -80,9 +82,13 @@ impl<'a> Reader<'_, 'a> {
     fn kind(&self) -> PanelKind {
         // The catalogue marks as assumed each wait that the driver does not have.
         let delay = |wait: &Interval| wait.min.filter(|_| !wait.assumed).unwrap_or_default();
+        let is_rockchips = self.circuit.linux.vendor == Vendor::Rockchip;
         match (self.circuit.driver, &self.circuit.entry) {
             _ if !self.circuit.linux.is_modelled() => PanelKind::Unknown,
             (Driver::Lvds | Driver::Channel, _) => PanelKind::Lvds,
+            (Driver::Vendor, _) if is_rockchips => vendors_panel(self.circuit.panel),
+            // That kernel's `panel-simple` has a table of its own.
+            _ if is_rockchips => PanelKind::Unknown,
             (Driver::Dpi, _) => PanelKind::Simple(SimpleDelays::default()),
             (Driver::Simple, Some(entry)) => PanelKind::Simple(SimpleDelays {
                 prepare: delay(&entry.power.vcc_to_lvds),
@@ -124,7 +130,8 @@ impl<'a> Reader<'_, 'a> {
     fn link(&self) -> LinkDriver {
         let circuit = self.circuit;
         let known = circuit.socket.map(|socket| socket.facts);
-        let mut link = LinkDriver::new(known.or(self.board.map(|board| &board.transmitter)));
+        let mut link =
+            LinkDriver::new(known.or(self.board.map(|board| &board.transmitter)), circuit.links());
         if circuit.socket.is_some_and(|socket| socket.keeps_order()) {
             (link.starts_early, link.stops_late) = (false, false);
         }
@@ -202,6 +209,21 @@ impl<'a> Reader<'_, 'a> {
             lamp.iter().flat_map(|why| Signal::CONVERTER.map(|signal| (signal, why.clone())));
         rails.chain(lamp).collect()
     }
+}
+
+fn vendors_panel(node: Node) -> PanelKind {
+    // With this, it switches its supply on to put the panel off.
+    if node.has("power-invert") {
+        return PanelKind::Unknown;
+    }
+    let delay = |name| Span::from_ms(node.cell(&format!("{name}-delay-ms")).unwrap_or(0).into());
+    PanelKind::Vendor(VendorDelays {
+        prepare: delay("prepare"),
+        reset: delay("reset") + delay("init"),
+        enable: delay("enable"),
+        disable: delay("disable"),
+        unprepare: delay("unprepare"),
+    })
 }
 
 fn polarity_remedy(switch: Switch) -> Remedy {

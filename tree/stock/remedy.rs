@@ -164,8 +164,8 @@ fn setting(wait: Wait<'_>) -> Option<(&str, &'static str, Span)> {
         Wait::Startup(regulator) => {
             Some((&regulator.node, regulator.startup_property, regulator.startup))
         }
-        Wait::Backlight(node, property, length) => Some((node, property, length)),
-        Wait::OffOn(_) | Wait::Simple(_) | Wait::Unknown => None,
+        Wait::Property(node, property, length) => Some((node, property, length)),
+        Wait::OffOn(_) | Wait::Simple(_) | Wait::Phys | Wait::Unknown => None,
     }
 }
 

@@ -4,7 +4,9 @@
 
 use std::collections::BTreeMap;
 
-use super::drivers::{BacklightDriver, Control, Drivers, PanelKind, Regulator, SimpleDelays};
+use super::drivers::{
+    BacklightDriver, Control, Drivers, PanelKind, Regulator, SimpleDelays, VendorDelays,
+};
 use crate::circuit::PwmRest;
 use paneld_model::sequence::{Edge, Signal};
 use paneld_model::units::{Span, Time};
@@ -42,10 +44,12 @@ pub struct Timeline<'a> {
 pub enum Wait<'a> {
     Startup(&'a Regulator),
     OffOn(&'a Regulator),
-    /// A `pwm-backlight`'s node, its property, and that property's value.
-    Backlight(&'a str, &'static str, Span),
+    /// A backlight's or a panel's node, its property, and that property's value.
+    Property(&'a str, &'static str, Span),
     /// A wait that is written into `panel-simple`.
     Simple(Span),
+    /// The transmitter's PHYs sleep as they start.
+    Phys,
     /// A driver that we have no model of runs here, for any length of time.
     Unknown,
 }
@@ -143,11 +147,17 @@ impl<'a> Kernel<'a> {
         self.enable(&panel.supply);
         self.set(panel.enable, true);
         self.simple_wait(|delays| delays.prepare, self.now());
+        self.vendor_wait("prepare-delay-ms", |delays| delays.prepare);
+        if let PanelKind::Vendor(delays) = panel.kind {
+            self.pass(delays.reset);
+        }
         if !link.starts_early {
             self.pass_link_delay();
+            self.start_phys();
             self.set(Some(Signal::Lvds), true);
         }
         self.simple_wait(|delays| delays.enable, self.now());
+        self.vendor_wait("enable-delay-ms", |delays| delays.enable);
     }
 
     /// `drm_panel_disable`, the transmitter, and `drm_panel_unprepare`.
@@ -161,6 +171,7 @@ impl<'a> Kernel<'a> {
         let autosuspends = matches!(panel.kind, PanelKind::Simple(_));
         let stops_last = self.drivers.link.stops_late && !autosuspends;
         self.simple_wait(|delays| delays.disable, self.now());
+        self.vendor_wait("disable-delay-ms", |delays| delays.disable);
         if !stops_last {
             self.set(Some(Signal::Lvds), false);
             self.pass_link_delay();
@@ -172,6 +183,7 @@ impl<'a> Kernel<'a> {
         self.set(panel.enable, false);
         self.disable(&panel.supply);
         self.unprepared = Some(self.now());
+        self.vendor_wait("unprepare-delay-ms", |delays| delays.unprepare);
         if stops_last {
             self.pass_link_delay();
             self.set(Some(Signal::Lvds), false);
@@ -189,7 +201,7 @@ impl<'a> Kernel<'a> {
                     self.run_pwm(true);
                     self.enable(supply);
                 }
-                self.note(Wait::Backlight(node, "post-pwm-on-delay-ms", *on_delay));
+                self.note(Wait::Property(node, "post-pwm-on-delay-ms", *on_delay));
                 self.msleep(*on_delay);
                 self.set(*enable, true);
             }
@@ -204,7 +216,7 @@ impl<'a> Kernel<'a> {
         match &self.drivers.backlight {
             Some(BacklightDriver::Pwm { node, supply, enable, off_delay, .. }) => {
                 self.set(*enable, false);
-                self.note(Wait::Backlight(node, "pwm-off-delay-ms", *off_delay));
+                self.note(Wait::Property(node, "pwm-off-delay-ms", *off_delay));
                 self.msleep(*off_delay);
                 if self.drivers.supply_before_pwm {
                     self.run_pwm(false);
@@ -276,6 +288,24 @@ impl<'a> Kernel<'a> {
             let length = since + pick(delays) - self.now();
             self.note(Wait::Simple(length));
             self.msleep(length);
+        }
+    }
+
+    /// Rockchip's `panel_simple_msleep`, which takes a precise timer.
+    fn vendor_wait(&mut self, property: &'static str, pick: fn(VendorDelays) -> Span) {
+        let panel = &self.drivers.panel;
+        if let PanelKind::Vendor(delays) = panel.kind {
+            self.note(Wait::Property(&panel.node, property, pick(delays)));
+            self.sleep(pick(delays), Span::from_us(100));
+        }
+    }
+
+    /// No minimum counts on these sleeps: nothing says that a PHY is silent during its own.
+    fn start_phys(&mut self) {
+        let (length, overrun) = self.drivers.link.phys;
+        if length > Span::ZERO && self.pace != Pace::Fastest {
+            self.note(Wait::Phys);
+            self.sleep(length, overrun);
         }
     }
 

@@ -1,12 +1,22 @@
 //! How long the transmitter takes to start and stop, with this panel's frames.
 
+use super::Commit;
 use crate::profile::Setup;
 use crate::units::{Frequency, Span};
+
+impl Commit {
+    /// How long the PHYs of so many links sleep as they start, and how much longer they may.
+    pub fn phys(self, links: u8) -> (Span, Span) {
+        let all = |each: Span| Span::from_ns(each.as_ns() * i64::from(links));
+        (all(self.each_link), all(self.overrun))
+    }
+}
 
 impl Setup {
     /// The longest that starting or stopping the link may take.
     pub fn commit_time(&self) -> Span {
-        self.commit_of(self.board.transmitter.commit.frames)
+        let commit = self.board.transmitter.commit;
+        self.commit_of(commit.frames) + commit.phys(self.panel.lvds.links).1
     }
 
     /// What a commit takes on a good day: a driver that may wait for two frames often needs one.
@@ -17,7 +27,8 @@ impl Setup {
     fn commit_of(&self, frames: u8) -> Span {
         let commit = self.board.transmitter.commit;
         let seconds = f64::from(frames) / self.slowest_rate().hz();
-        Span::from_us((seconds * 1e6).ceil() as i64) + commit.plus + commit.after
+        let (phys, _) = commit.phys(self.panel.lvds.links);
+        Span::from_us((seconds * 1e6).ceil() as i64) + commit.plus + commit.after + phys
     }
 
     /// Of the configured rate and those that the profile lists as typical.

@@ -78,11 +78,16 @@ pub struct Commit {
     pub plus: Span,
     /// What it may take after the link has moved, besides those frames. Default: nothing.
     pub after: Span,
+    /// What the driver sleeps for each link's PHY as it starts, one after the other. Default: nothing.
+    pub each_link: Span,
+    /// How far the kernel's timer may run over each of those sleeps. Default: nothing.
+    pub overrun: Span,
 }
 
 impl Default for Commit {
     fn default() -> Self {
-        Self { frames: 2, plus: Span::from_ms(1), after: Span::ZERO }
+        let [after, each_link, overrun] = [Span::ZERO; 3];
+        Self { frames: 2, plus: Span::from_ms(1), after, each_link, overrun }
     }
 }
 
@@ -145,7 +150,10 @@ impl Transmitter {
         if self.width_multiple == Some(0) {
             findings.add("transmitter.width_multiple", "`width_multiple` must be at least 1");
         }
-        for (key, span) in [("plus", self.commit.plus), ("after", self.commit.after)] {
+        let Commit { plus, after, each_link, overrun, .. } = self.commit;
+        for (key, span) in
+            [("plus", plus), ("after", after), ("each_link", each_link), ("overrun", overrun)]
+        {
             if !(Span::ZERO..=Span::from_secs(1)).contains(&span) {
                 findings.add(
                     format!("transmitter.commit.{key}"),
