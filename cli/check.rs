@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::output::{self, say};
-use super::target::Target;
+use super::target::{KernelChoice, Target};
 use super::{Context, Failure, Result};
 use paneld_model::mode::{self, Mode};
 use paneld_model::profile::Setup;
@@ -18,10 +18,12 @@ use paneld_tree::stock;
 pub struct Args {
     #[command(flatten)]
     target: Target,
+    #[command(flatten)]
+    kernel: KernelChoice,
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let setup = args.target.setup()?;
+    let (setup, kernel) = args.kernel.apply(args.target.setup()?, None)?;
     let conflict = Conflict::find(&setup);
     if let Some(conflict) = conflict.as_ref().filter(|conflict| !conflict.is_doubtful()) {
         return Err(conflict.in_profile(&setup).into());
@@ -50,6 +52,7 @@ pub fn run(args: Args, context: &Context) -> Result {
             "ok": true,
             "panel": setup.panel.model,
             "board": board,
+            "linux": { "name": kernel.linux.to_string(), "why": kernel.why },
             "mode": link.mode,
             "mapping": link.mapping,
             "assumed": assumed,
@@ -62,6 +65,9 @@ pub fn run(args: Args, context: &Context) -> Result {
         "{}",
         one_line(&format!("{}{on}: ok, {}, {}", setup.panel.model, link.mode, link.mapping))
     );
+    if board.is_some() {
+        say!("{kernel}");
+    }
     output::table(
         &assumed
             .into_iter()
@@ -99,6 +105,13 @@ fn loose_ends(setup: &Setup) -> Vec<String> {
         })
         .collect();
     notes.extend(sequence::unbound(setup));
+    if setup.board.transmitter.restarts_for_format && !setup.kernel_vcc() {
+        notes.push(
+            "this driver stops the link for a moment when a program changes the picture's pitch or \
+             format, and with `vcc: daemon` the lamp is then lit; keep to XRGB8888 at one pitch"
+                .to_owned(),
+        );
+    }
     if setup.backlight().is_none() {
         notes.push(
             "neither the profile nor the board file has a `backlight`, so none is switched"

@@ -4,6 +4,8 @@ use super::{DEFAULT_CONFIG, Result, output};
 use paneld_daemon::Disk;
 use paneld_model::profile::Setup;
 use paneld_model::units::{Frequency, QuantityError};
+use paneld_tree::devicetree::Tree;
+use paneld_tree::kernel::{Kernel, Linux};
 
 #[derive(Debug, clap::Args)]
 pub struct Target {
@@ -30,6 +32,27 @@ impl Target {
         let warnings = [setup.panel.warnings(), setup.board.warnings(), setup.config.warnings()];
         warnings.concat().iter().for_each(|warning| output::warn(warning));
         Ok(setup)
+    }
+}
+
+// The kernel to work for.
+#[derive(Debug, clap::Args)]
+pub struct KernelChoice {
+    /// The kernel, such as 6.1 or nxp-6.6 [default: the board file's, else by the tree's signs, else 6.12]
+    #[arg(long, value_name = "NAME")]
+    linux: Option<Linux>,
+}
+
+impl KernelChoice {
+    /// The kernel that is taken, and the setup under it.
+    pub fn apply(&self, setup: Setup, tree: Option<&Tree>) -> Result<(Setup, Kernel)> {
+        let kernel = Kernel::for_board(&setup, tree, self.linux);
+        if kernel.linux == setup.linux() {
+            return Ok((setup, kernel));
+        }
+        let setup = setup.on(kernel.linux)?;
+        paneld_model::sequence::validate(&setup)?;
+        Ok((setup, kernel))
     }
 }
 

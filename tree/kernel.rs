@@ -1,190 +1,125 @@
-//! Which kernel runs a tree.
-//!
-//! A `compatible` does not name a driver: vendors use mainline's strings for drivers with other
-//! bindings, and mainline's own drivers change. So every judgement is made for one kernel.
+//! Which kernel runs a tree. Every judgement is made for one, and says why that one was taken.
 
 use std::fmt;
-use std::ops::RangeInclusive;
-use std::str::FromStr;
+
+use paneld_model::profile::Setup;
+pub use paneld_model::profile::{Linux, NoSuchKernel, Vendor, Version};
 
 use crate::devicetree::{Node, Tree};
-
-/// Major and minor.
-type Version = (u16, u16);
-
-/// The source that the judge was written from.
-const READ: Version = (6, 12);
-/// The mainline versions whose differences from that one we know.
-const MODELLED: RangeInclusive<Version> = (6, 1)..=(6, 18);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Vendor {
-    Mainline,
-    Nxp,
-    Rockchip,
-}
-
-/// A kernel's name, as in `6.12` and `nxp-6.6`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Linux {
-    pub vendor: Vendor,
-    /// A tree shows its vendor, and not its version.
-    version: Option<Version>,
-    patch: Option<u16>,
-}
 
 /// The kernel that was taken, and why, as a clause.
 #[derive(Clone, Debug)]
 pub struct Kernel {
     pub linux: Linux,
     pub why: String,
+    /// Nobody has said which version it is, and a tree shows only its vendor.
+    pub is_guess: bool,
 }
-
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("a kernel is a version, such as 6.1, 6.12 or 6.18, or nxp-6.6 or rockchip-5.10")]
-pub struct NoSuchKernel;
 
 impl Kernel {
     /// The one that is `named`, or else the vendor's whose signs the tree has, or else the default.
     pub fn of(tree: &Tree, named: Option<Linux>) -> Self {
-        let sign = tree.nodes().find_map(vendors_sign);
-        match (named, sign) {
-            (Some(linux), Some((vendor, sign))) if linux.vendor != vendor => {
-                Self { linux, why: format!("as asked, although {sign}") }
+        match (named, sign(tree)) {
+            (Some(linux), _) => Self::stated(linux, "as asked", Some(tree)),
+            (None, Some((linux, sign))) => {
+                Self::guessed(linux, format!("since {sign}; the version is a guess"))
             }
-            (Some(linux), _) => Self { linux, why: "as asked".to_owned() },
-            (None, Some((vendor, sign))) => Self {
-                linux: Linux { vendor, version: None, patch: None },
-                why: format!("since {sign}"),
-            },
-            (None, None) => Self {
-                linux: Linux::default(),
-                why: "the default, since the tree has no vendor's signs".to_owned(),
-            },
+            (None, None) => Self::guessed(
+                Linux::default(),
+                "the default, since the tree has no vendor's signs".to_owned(),
+            ),
         }
+    }
+
+    /// As `of`, but the board file's word goes before the tree's signs.
+    pub fn for_board(setup: &Setup, tree: Option<&Tree>, named: Option<Linux>) -> Self {
+        let usual = setup.linux();
+        match (named, setup.board.linux, tree) {
+            (Some(linux), ..) => Self::stated(linux, "as asked", tree),
+            (None, Some(linux), _) => Self::from_board(linux, tree),
+            (None, None, Some(tree)) if sign(tree).is_some() => Self::of(tree, None),
+            _ if usual.vendor != Vendor::Mainline => {
+                Self::guessed(usual, "since only that vendor drives the transmitter".to_owned())
+            }
+            _ => Self::guessed(usual, "the default, since the board file names none".to_owned()),
+        }
+    }
+
+    pub fn from_board(linux: Linux, tree: Option<&Tree>) -> Self {
+        Self::stated(linux, "as the board file says", tree)
     }
 
     /// For the live tree. `release` is what `uname -r` prints.
     pub fn running(tree: &Tree, release: &str) -> Self {
-        let guessed = Self::of(tree, None);
         let number = release.split(|c: char| !c.is_ascii_digit() && c != '.').next();
         let Some(running) = number.and_then(|number| number.parse::<Linux>().ok()) else {
-            return guessed;
+            return Self::of(tree, None);
         };
-        let why = match guessed.linux.vendor {
-            Vendor::Mainline => "the running kernel".to_owned(),
-            _ => format!("the running kernel, and the vendor's {}", guessed.why),
+        let (vendor, why) = match sign(tree) {
+            Some((linux, sign)) => {
+                (linux.vendor, format!("the running kernel, and the vendor's since {sign}"))
+            }
+            None => (Vendor::Mainline, "the running kernel".to_owned()),
         };
-        Self { linux: Linux { vendor: guessed.linux.vendor, ..running }, why }
+        Self { linux: Linux { vendor, ..running }, why, is_guess: false }
+    }
+
+    fn stated(linux: Linux, by: &str, tree: Option<&Tree>) -> Self {
+        let why = match tree.and_then(sign) {
+            Some((shown, sign)) if shown.vendor != linux.vendor => format!("{by}, although {sign}"),
+            _ => by.to_owned(),
+        };
+        Self { linux, why, is_guess: false }
+    }
+
+    fn guessed(linux: Linux, why: String) -> Self {
+        Self { linux, why, is_guess: true }
     }
 }
 
-/// Something in this node that only a vendor's driver reads.
-fn vendors_sign(node: Node) -> Option<(Vendor, String)> {
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Linux {}, {}", self.linux, self.why)
+    }
+}
+
+/// A sign that shows a version goes before one that shows only the vendor.
+fn sign(tree: &Tree) -> Option<(Linux, String)> {
+    tree.nodes().filter_map(vendors_sign).min_by_key(|(linux, _)| *linux == linux.vendor.usual())
+}
+
+/// Something in this node that only a vendor's driver reads, and the likeliest kernel to have it.
+fn vendors_sign(node: Node) -> Option<(Linux, String)> {
     let is_any = |node: Node, names: &[&str]| names.iter().any(|name| node.is_compatible(name));
     let parent_is = |names| node.parent().is_some_and(|parent| is_any(parent, names));
     let on_rockchip = || {
         let mut names = node.tree().root().into_iter().flat_map(|root| root.strings("compatible"));
         names.any(|name| name.starts_with("rockchip,"))
     };
-    let (vendor, what) = match node.name() {
+    let (nxp, rockchip) = (Vendor::Nxp.usual(), Vendor::Rockchip.usual());
+    let (linux, what) = match node.name() {
         "lvds-channel" if parent_is(&["fsl,imx8mp-ldb", "fsl,imx93-ldb"]) => {
-            (Vendor::Nxp, "a channel of NXP's own LDB driver")
+            (nxp, "a channel of NXP's own LDB driver")
         }
         "route" if parent_is(&["rockchip,display-subsystem"]) => {
-            (Vendor::Rockchip, "for Rockchip's own display driver")
+            (rockchip, "for Rockchip's own display driver")
         }
         _ => match node.string("compatible")? {
-            "fsl,imx8mp-ldb-nxp" | "fsl,imx93-ldb-nxp" => (Vendor::Nxp, "for NXP's own LDB driver"),
-            "fsl,mxc_sdc_fb" => (Vendor::Nxp, "for NXP's framebuffer driver"),
-            "rockchip,rk3568-lvds" => (Vendor::Rockchip, "for Rockchip's own LVDS driver"),
-            "simple-panel" if on_rockchip() => (Vendor::Rockchip, "Rockchip's `simple-panel`"),
+            "fsl,imx8mp-ldb-nxp" | "fsl,imx93-ldb-nxp" => {
+                (Vendor::Nxp.at(Version(6, 12)), "for NXP's own LDB driver")
+            }
+            "fsl,mxc_sdc_fb" => (nxp, "for NXP's framebuffer driver"),
+            "rockchip,rk3568-lvds" => (rockchip, "for Rockchip's own LVDS driver"),
+            "simple-panel" if on_rockchip() => (rockchip, "Rockchip's `simple-panel`"),
             _ => return None,
         },
     };
-    Some((vendor, format!("{} is {what}", node.path())))
-}
-
-impl Linux {
-    /// Whether we know what its display drivers do.
-    pub fn is_modelled(self) -> bool {
-        self.vendor == Vendor::Mainline && MODELLED.contains(&self.version())
-    }
-
-    fn version(self) -> Version {
-        self.version.unwrap_or(READ)
-    }
-
-    /// `pwm-backlight` raises its supply before its PWM, and disables the PWM at every level 0.
-    pub fn has_older_backlight(self) -> bool {
-        self.version() < (6, 3)
-    }
-
-    /// `panel-simple` lets `data-mapping` overrule its table.
-    pub fn simple_reads_mapping(self) -> bool {
-        self.version() >= (6, 7)
-    }
-
-    /// The panel is prepared before the CRTC starts and unprepared after it stops.
-    pub fn prepares_around_crtc(self) -> bool {
-        self.version() == (6, 17) || self.version() == (6, 18) && self.patch <= Some(5)
-    }
-}
-
-impl Default for Linux {
-    fn default() -> Self {
-        Self { vendor: Vendor::Mainline, version: Some(READ), patch: None }
-    }
-}
-
-impl FromStr for Linux {
-    type Err = NoSuchKernel;
-
-    fn from_str(name: &str) -> Result<Self, NoSuchKernel> {
-        let (vendor, number) = match name.split_once('-') {
-            Some(("nxp", number)) => (Vendor::Nxp, number),
-            Some(("rockchip", number)) => (Vendor::Rockchip, number),
-            _ => (Vendor::Mainline, name),
-        };
-        let parts: Result<Vec<u16>, _> = number.split('.').map(str::parse).collect();
-        match parts.as_deref() {
-            Ok(&[major, minor, ref patch @ ..]) if patch.len() <= 1 => {
-                Ok(Self { vendor, version: Some((major, minor)), patch: patch.first().copied() })
-            }
-            _ => Err(NoSuchKernel),
-        }
-    }
-}
-
-impl fmt::Display for Linux {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let vendor = match self.vendor {
-            Vendor::Mainline => None,
-            Vendor::Nxp => Some("nxp".to_owned()),
-            Vendor::Rockchip => Some("rockchip".to_owned()),
-        };
-        let patch = self.patch.map_or(String::new(), |patch| format!(".{patch}"));
-        let number = self.version.map(|(major, minor)| format!("{major}.{minor}{patch}"));
-        f.write_str(&vendor.into_iter().chain(number).collect::<Vec<_>>().join("-"))
-    }
+    Some((linux, format!("{} is {what}", node.path())))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_name_reads_back_and_only_mainlines_recent_versions_are_modelled() {
-        for (name, modelled) in
-            [("6.1", true), ("6.18.6", true), ("5.15", false), ("nxp-6.6", false)]
-        {
-            let linux: Linux = name.parse().unwrap();
-            assert_eq!((linux.to_string(), linux.is_modelled()), (name.to_owned(), modelled));
-        }
-        for name in ["", "6", "ti-6.6", "6.x", "6.1.2.3"] {
-            assert!(name.parse::<Linux>().is_err(), "{name}");
-        }
-    }
 
     #[test]
     fn the_running_kernel_gives_its_version() {

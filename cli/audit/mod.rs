@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use paneld_daemon::Disk;
 use paneld_desk::export::svg::Diagram;
-use paneld_model::profile::{File, Panel};
+use paneld_model::profile::{Board, File, Panel};
 use paneld_model::text::one_line;
 use paneld_tree::audit::{self, Answer, Audit, Basis, Subject};
 use paneld_tree::circuit::{Circuit, Driver};
@@ -39,7 +39,7 @@ pub struct Args {
     /// Draw the timing diagram, with breaches in red
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
-    /// The kernel, such as 6.1 or nxp-6.6 [default: the running one for a live tree, else by the tree's signs, else 6.12]
+    /// The kernel, such as 6.1 or nxp-6.6 [default: the running one for a live tree, else the board file's, else by the tree's signs, else 6.12]
     #[arg(long, value_name = "NAME")]
     linux: Option<Linux>,
     /// Write the source of an overlay that makes every edit that is certain
@@ -70,7 +70,12 @@ pub fn run(args: Args, context: &Context) -> Result {
         return Err(Failure::unwritable(path, "it is the tree; name another file"));
     }
     let (tree, missing) = read(&args)?;
-    let kernel = kernel(&args, &tree);
+    let kernel = tree::kernel(args.base.as_ref().unwrap_or(&args.tree), &tree, args.linux);
+    let kernel = match board.as_ref().and_then(|board: &File<Board>| board.linux) {
+        Some(stated) if kernel.is_guess => Kernel::from_board(stated, Some(&tree)),
+        _ => kernel,
+    };
+    let board = board.map(|board| board.on(kernel.linux).unwrap_or(board));
     let unusable = |why: String| {
         Failure::Usage(one_line(&format!("cannot audit {}: {why}", args.tree.display())))
     };
@@ -148,15 +153,6 @@ fn read(args: &Args) -> Result<(Tree, Vec<judge::Finding>)> {
             "{} is a whole tree, and takes no --base",
             args.tree.display()
         ))),
-    }
-}
-
-fn kernel(args: &Args, tree: &Tree) -> Kernel {
-    let whole = args.base.as_ref().unwrap_or(&args.tree);
-    let is_live = fs::canonicalize(whole).is_ok_and(|path| path.starts_with("/sys/firmware"));
-    match fs::read_to_string("/proc/sys/kernel/osrelease") {
-        Ok(release) if is_live && args.linux.is_none() => Kernel::running(tree, release.trim()),
-        _ => Kernel::of(tree, args.linux),
     }
 }
 

@@ -82,7 +82,7 @@ impl Report<'_> {
         for (label, text) in [
             ("Panel", circuit.panel.path()),
             ("Profile", profile),
-            ("Kernel", format!("Linux {}, {}", kernel.linux, kernel.why)),
+            ("Kernel", kernel.to_string()),
             ("Path", way.join(" > ")),
             ("Switches", if switches.is_empty() { "none".to_owned() } else { switches.join(", ") }),
             ("Rails", rails),

@@ -18,6 +18,9 @@ pub enum Reach {
 impl Reach {
     /// What a new overlay can reach, the choice that disturbs the board least first.
     pub fn choices(setup: &Setup) -> Vec<Self> {
+        if let Some(forced) = Self::forced(setup) {
+            return vec![forced];
+        }
         let Some(pll) = &setup.board.transmitter.pll else { return vec![Self::Any] };
         match pll.kind {
             PllKind::Imx8m => vec![Self::Imx8m],
@@ -47,6 +50,15 @@ impl Reach {
         }
     }
 
+    /// The clocks that a driver with a `forced_clock` leaves as they are.
+    fn forced(setup: &Setup) -> Option<Self> {
+        let (transmitter, links) = (&setup.board.transmitter, setup.panel.lvds.links);
+        let one = transmitter.forced_clock?;
+        let all = Frequency::from_hz(one.hz() * f64::from(links));
+        let clocks = [one, all].into_iter().filter_map(|clock| transmitter.forced(clock, links));
+        Some(Self::Only(clocks.map(Frequency::hz).collect()))
+    }
+
     pub fn makes(&self, hz: f64) -> bool {
         match self {
             Self::Any => true,
@@ -63,6 +75,16 @@ impl Reach {
             _ => outward(hz, 1e3).take(200).find(|&clock| self.makes(clock)),
         }
     }
+}
+
+/// What to tell a user whose panel misses the board's `forced_clock`.
+pub fn forcing(setup: &Setup) -> Option<String> {
+    Some(format!(
+        "the driver in Linux {} forces {} on each link; if yours has had that removed, write \
+         `forced_clock: null` under the board file's `transmitter`",
+        setup.linux(),
+        setup.board.transmitter.forced_clock?
+    ))
 }
 
 /// What a DRM mode calls this clock. Rockchip's driver expects it rounded down.

@@ -1,6 +1,7 @@
-//! A timing that the profile states outright. It is never altered, only remarked on.
+//! A timing that the profile states outright. It is only remarked on, unless the driver would
+//! replace its clock.
 
-use super::clocks::Reach;
+use super::clocks::{Reach, forcing};
 use super::link::{Mode, Unsolvable};
 use crate::profile::{Level, Panel, Setup, Timing};
 use crate::units::Frequency;
@@ -8,6 +9,9 @@ use crate::units::Frequency;
 /// The rates of television, cinema and monitors. A mode within 4 % of one passes unremarked.
 const COMMON_RATES: [f64; 12] =
     [24.0, 25.0, 30.0, 48.0, 50.0, 60.0, 70.0, 75.0, 85.0, 100.0, 120.0, 144.0];
+
+/// How far from its own clock a panel is tried, where the profile gives no limit.
+const UNSTATED_TOLERANCE: f64 = 0.1;
 
 /// The 2D mode that a profile states outright.
 pub fn exact_mode(panel: &Panel) -> Option<Mode> {
@@ -35,6 +39,7 @@ pub fn keep(
     reach: Option<&Reach>,
     warnings: &mut Vec<String>,
 ) -> Result<Mode, Unsolvable> {
+    let mode = forced(setup, table, mode, warnings)?;
     let (links, clock, board) = (setup.panel.lvds.links, mode.clock(), &setup.board.name);
     let transmitter = &setup.board.transmitter;
     let refuse = |needs: String, sends: String| {
@@ -89,6 +94,36 @@ pub fn keep(
     }
     warnings.extend(oddities(&mode, links));
     Ok(mode)
+}
+
+/// With the clock that the driver forces, so that the PLL is set for what is really asked of it.
+fn forced(
+    setup: &Setup,
+    table: &Timing,
+    mode: Mode,
+    warnings: &mut Vec<String>,
+) -> Result<Mode, Unsolvable> {
+    let (links, asked) = (setup.panel.lvds.links, mode.clock());
+    let (Some(sent), Some(why)) = (setup.board.transmitter.forced(asked, links), forcing(setup))
+    else {
+        return Ok(mode);
+    };
+    let real = Mode { clock_khz: (sent.hz() / 1e3).round() as u32, ..mode };
+    if real == mode {
+        return Ok(mode);
+    }
+    let in_table = Frequency::from_hz(sent.hz() / f64::from(table.scale(links)));
+    let limit = if sent > asked { table.clock.max } else { table.clock.min };
+    let is_near = (sent.hz() / asked.hz() - 1.0).abs() <= UNSTATED_TOLERANCE;
+    if !table.clock.contains(in_table) || limit.is_none() && !is_near {
+        let model = &setup.panel.model;
+        return Err(Unsolvable(format!(
+            "the exact timing has a pixel clock of {asked}, and the {model} is not known to take \
+             {sent}: {why}"
+        )));
+    }
+    warnings.push(format!("the clock is {sent} in place of {asked}: {why}"));
+    Ok(real)
 }
 
 fn oddities(mode: &Mode, links: u8) -> Vec<String> {

@@ -6,7 +6,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::clocks::{Reach, outward, whole_khz};
+use super::clocks::{Reach, forcing, outward, whole_khz};
 use super::limits::Limits;
 use super::link::{Mode, Unsolvable};
 use super::range::Range;
@@ -65,7 +65,8 @@ pub fn nearest(
     let goal = |reach| Goal { rate: rate.hz(), window: window.clone(), reach };
     let best = reaches.iter().find_map(|reach| space.best(&goal(reach))).ok_or_else(|| {
         let conflict = space.conflict(rate.hz());
-        Unsolvable(format!("no mode gives {rate} on the {model}: {conflict}"))
+        let forced = forcing(setup).map_or(String::new(), |why| format!("; {why}"));
+        Unsolvable(format!("no mode gives {rate} on the {model}: {conflict}{forced}"))
     })?;
     let mode = space.mode(best);
     if setup.panel.lvds.sync_low {

@@ -61,7 +61,7 @@ fn switch(
     stereo: bool,
 ) -> Result<Link, Unsolvable> {
     let unhindered = link(setup, table, rate, stereo, &Reach::choices(setup))?;
-    if setup.board.transmitter.pll.is_none() {
+    if setup.board.transmitter.pll.is_none() || setup.board.transmitter.forced_clock.is_some() {
         return Ok(unhindered);
     }
     let booted = solve_for_overlay(setup, None)?.mode;

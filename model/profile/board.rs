@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::backlight::{BacklightDevice, ConverterOwner};
 use super::lines::{Line, Lines, Rails};
+use super::linux::{KernelName, Linux};
 use super::{Backlight, Findings, Format, I2cBus, Kind, Overlay, Power, Transmitter};
 use crate::units::Frequency;
 
@@ -17,6 +18,10 @@ pub struct Board {
     pub version: u32,
     pub name: String,
     pub description: Option<String>,
+    /// The kernel that the board runs, such as `6.1`, `nxp-6.6` or `rockchip-5.10`. Default: 6.12,
+    /// or the vendor's whose signs the tree has.
+    #[schemars(with = "Option<KernelName>")]
+    pub linux: Option<Linux>,
     /// Who switches VCC and SELLVDS.
     #[serde(default)]
     pub vcc: VccOwner,

@@ -11,7 +11,7 @@ use super::catalogue::{Kind, catalogue, catalogued, model_of, shipped};
 use super::diagnostic::{Diagnostic, Error, Findings, Place, Source};
 use super::files::{Files, NoFiles};
 use super::tree::{Node, Value};
-use super::yaml;
+use super::{Board, Linux, yaml};
 use crate::text;
 
 /// What `panelctl board` writes for a value that only the user knows.
@@ -38,6 +38,8 @@ pub trait Format: DeserializeOwned {
 pub struct File<T> {
     value: T,
     tree: Arc<Node>,
+    /// A board file before its transmitter's description was filled in.
+    stated: Arc<Node>,
     warnings: Vec<String>,
 }
 
@@ -82,13 +84,18 @@ impl<T: Format> File<T> {
         tree: impl FnOnce(&mut Chain) -> Result<Node, Error>,
     ) -> Result<Self, Error> {
         let mut chain = Chain { files, visited: Vec::new(), warnings: Vec::new() };
-        let mut tree = tree(&mut chain)?;
+        let stated = tree(&mut chain)?;
+        Self::checked(stated, chain.warnings)
+    }
+
+    fn checked(stated: Node, warnings: Vec<String>) -> Result<Self, Error> {
+        let stated = Arc::new(stated);
+        let mut tree = Arc::clone(&stated);
         if T::KIND == Kind::Board {
             refuse_blanks(&tree)?;
-            super::transmitter::fill_in(&mut tree)?;
+            super::transmitter::fill_in(Arc::make_mut(&mut tree))?;
         }
-        let mut file =
-            Self { value: tree.typed()?, tree: Arc::new(tree), warnings: chain.warnings };
+        let mut file = Self { value: tree.typed()?, tree, stated, warnings };
         let mut findings = Findings::default();
         file.value.check(&mut findings);
         for entry in file.tree.get("assumed").map_or(&[][..], Node::entries) {
@@ -135,6 +142,19 @@ impl<T: Format> File<T> {
     /// The content with every `extends:` applied, in a form that `parse` reads back.
     pub fn to_json(&self) -> serde_json::Value {
         self.tree.to_json()
+    }
+}
+
+impl File<Board> {
+    /// The same board under another kernel, with its transmitter described anew.
+    pub fn on(&self, linux: Linux) -> Result<Self, Error> {
+        let text = format!("linux: '{linux}'");
+        let mut named = yaml::parse(Source { name: "(command line)".to_owned(), text })?;
+        let mut stated = Node::clone(&self.stated);
+        stated.remove("assumed.linux");
+        named.place = stated.place.clone();
+        named.lay_over(stated);
+        Ok(Self { warnings: self.warnings.clone(), ..Self::checked(named, Vec::new())? })
     }
 }
 

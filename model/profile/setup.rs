@@ -3,8 +3,8 @@
 use super::backlight::{ConverterOwner, OVERLAY_BACKLIGHT};
 use super::files::NoFiles;
 use super::{
-    Backlight, Board, Config, DimmingSource, Error, File, Files, Findings, Interval, Line, Panel,
-    Power, PwmChannel, VccOwner, Wire, table,
+    Backlight, Board, Config, DimmingSource, Error, File, Files, Findings, Interval, Line, Linux,
+    Panel, Power, PwmChannel, VccOwner, Wire, table,
 };
 use crate::units::{Frequency, Span};
 
@@ -63,6 +63,16 @@ impl Setup {
     /// A shipped panel, on a shipped board or the ideal one.
     pub fn shipped(panel: &str, board: Option<&str>) -> Result<Self, Error> {
         Self::load(Some(panel), board, None, &NoFiles)
+    }
+
+    /// The board file's kernel, or else the usual one of the vendor whose driver it describes.
+    pub fn linux(&self) -> Linux {
+        self.board.linux.unwrap_or_else(|| self.board.transmitter.linux.usual())
+    }
+
+    /// The same under another kernel.
+    pub fn on(&self, linux: Linux) -> Result<Self, Error> {
+        Self::new(self.panel.clone(), Some(self.board.on(linux)?), Some(self.config.clone()))
     }
 
     /// Every value that is not a datasheet's own, as its path and what there is to say of it.

@@ -4,6 +4,7 @@ matches: [
   "renesas,r8a774c0-lvds", "renesas,r8a77990-lvds", "renesas,r8a77995-lvds",
   ]
 name: R-Car D3, E3 and RZ/G2E LVDS
+linux: { tested: [6.12] }
 
 links: 2
 mappings: [vesa, jeida]

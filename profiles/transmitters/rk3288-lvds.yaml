@@ -2,6 +2,7 @@
 version: 1
 matches: ["rockchip,rk3288-lvds"]
 name: RK3288 LVDS
+linux: { tested: [6.12] }
 
 links: 2
 mappings: [vesa, jeida]

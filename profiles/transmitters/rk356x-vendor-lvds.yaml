@@ -3,6 +3,7 @@
 version: 1
 matches: ["rockchip,rk3568-lvds"]
 name: RK356x LVDS (vendor kernel)
+linux: { vendor: rockchip }
 untried: true
 
 links: 1 # the vendor's driver pairs no second transmitter with this one

@@ -174,7 +174,7 @@ fn links(circuit: &Circuit, subject: &Subject) -> Finding {
 }
 
 fn relink(circuit: &Circuit, dual: bool) -> Remedy {
-    let (panel, socket) = (circuit.panel, circuit.socket.filter(|_| circuit.linux.is_modelled()));
+    let (panel, socket) = (circuit.panel, circuit.socket.filter(|_| circuit.is_modelled()));
     let advise =
         |node: Node, property, advice: &str| Remedy::advise(&node.path(), property, advice);
     let Some(socket) = socket else {

@@ -104,7 +104,7 @@ pub fn audit(circuit: &Circuit, subject: &Subject) -> Audit {
 fn knows_link(circuit: &Circuit, subject: &Subject) -> bool {
     let is_overlay = circuit.panel.tree().nodes().any(Node::is_external);
     let is_described = circuit.socket.is_some() || is_overlay && subject.real_board;
-    circuit.linux.is_modelled() && is_described && circuit.bridges.is_empty()
+    circuit.is_modelled() && is_described && circuit.bridges.is_empty()
 }
 
 /// The judge's findings, with what the profile and the board file add.

@@ -50,7 +50,7 @@ impl<'a> Circuit<'a> {
     ) -> Result<(Self, Vec<String>), NoPanel> {
         let mut all = Self::candidates(tree, linux);
         let paths = |all: &[Self]| all.iter().map(|circuit| circuit.panel.path()).collect();
-        let outputs = || sockets(tree).iter().map(Socket::name).collect();
+        let outputs = || sockets(tree, linux).iter().map(Socket::name).collect();
         if all.is_empty() {
             return Err(NoPanel::AtAll { outputs: outputs() });
         }
@@ -80,7 +80,7 @@ impl<'a> Circuit<'a> {
 
     /// With `node` taken as the panel. A channel that leads on to an enabled panel gives that one.
     pub fn of(node: Node<'a>, linux: Linux) -> Self {
-        let sockets = sockets(node.tree());
+        let sockets = sockets(node.tree(), linux);
         let channel = sockets.iter().find(|socket| socket.output.channel == Some(node));
         let beyond = channel.and_then(graph::downstream).map(|(_, panel)| panel);
         let panel = beyond.filter(|panel| panel.enabled()).unwrap_or(node);
@@ -89,7 +89,7 @@ impl<'a> Circuit<'a> {
 
     /// Panels of any interface, enabled or not.
     fn candidates(tree: &'a Tree, linux: Linux) -> Vec<Self> {
-        let sockets = sockets(tree);
+        let sockets = sockets(tree, linux);
         let ends = sockets.iter().filter_map(graph::downstream).map(|(_, panel)| panel);
         let shaped = tree.nodes().filter(|&node| graph::looks_like_panel(node));
         let mut panels: Vec<Node> = Vec::new();

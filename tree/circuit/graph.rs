@@ -3,7 +3,7 @@
 //! A link counts here if either of its ends names the other, and whatever is disabled, so that
 //! the judge can say what is wrong with it.
 
-use super::socket::{Socket, described};
+use super::socket::{Socket, is_transmitter};
 use super::{Driver, catalogue_entry};
 use crate::devicetree::{Node, PanelNode};
 
@@ -32,12 +32,12 @@ pub fn downstream<'a>(socket: &Socket<'a>) -> Option<(Vec<Node<'a>>, Node<'a>)> 
         && outlets(device).next().is_none();
     let is_jack = device.strings("compatible").any(|name| name.ends_with("-connector"));
     let is_panel = looks_like_panel(device) || plain && !is_jack && device.parent().is_some();
-    (is_panel && described(device).is_none()).then_some((bridges, device))
+    (is_panel && !is_transmitter(device)).then_some((bridges, device))
 }
 
 /// By its `compatible` or its shape, without the graph's word.
 pub fn looks_like_panel(node: Node) -> bool {
-    let shaped = PanelNode::is_shaped(node) && described(node).is_none();
+    let shaped = PanelNode::is_shaped(node) && !is_transmitter(node);
     shaped && onward(node).is_none() || catalogue_entry(node).is_some()
 }
 
@@ -55,7 +55,7 @@ fn onward(device: Node<'_>) -> Option<Node<'_>> {
     let source = device.remotes().next().map(Node::device);
     let ends = outlets(device).flat_map(Node::children);
     let mut next = ends.filter_map(|end| end.follow("remote-endpoint")).map(Node::device);
-    next.find(|&next| Some(next) != source && next.lineage().all(|node| described(node).is_none()))
+    next.find(|&next| Some(next) != source && next.lineage().all(|node| !is_transmitter(node)))
 }
 
 /// The output that is meant for `panel`: one that is joined to it both ways, if there is one.

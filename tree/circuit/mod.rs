@@ -27,7 +27,7 @@ pub use graph::Hop;
 pub use link::{EVEN, MAPPINGS, ODD};
 pub use parts::{Part, Role};
 pub use pwm::PwmRest;
-pub use socket::{Family, Socket, described, sockets};
+pub use socket::{Family, Socket, described, is_transmitter, sockets};
 pub use wiring::{Switch, USUAL, Wiring, wire};
 
 #[derive(Clone, Debug)]
@@ -133,6 +133,12 @@ impl<'a> Circuit<'a> {
             backlight: backlight.map(Backlight::new),
             backlight_by,
         }
+    }
+
+    /// Whether we know this kernel's display drivers, and the transmitter's own among them.
+    pub fn is_modelled(&self) -> bool {
+        let is_its_own = |socket: Socket| socket.facts.linux.vendor == self.linux.vendor;
+        self.linux.is_modelled() && self.socket.is_none_or(is_its_own)
     }
 
     pub fn family(&self) -> Option<Family> {

@@ -1,9 +1,9 @@
 //! The LVDS outputs of a tree, among the transmitters that we know.
 
-use std::collections::BTreeMap;
-use std::sync::{LazyLock, OnceLock};
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
-use paneld_model::profile::{Transmitter, known_transmitters, transmitter_for};
+use paneld_model::profile::{Linux, Transmitter, known_transmitters, transmitter_in};
 
 use crate::devicetree::{Node, OutputNode, TransmitterNode, Tree};
 
@@ -21,6 +21,8 @@ pub struct Socket<'a> {
 pub enum Family {
     FslLdb,
     ImxLdb,
+    /// NXP's own, for the i.MX8MP and i.MX93.
+    NxpLdb,
     Rockchip,
     Rcar,
     Sn65dsi8x,
@@ -29,21 +31,26 @@ pub enum Family {
     Stm,
 }
 
-/// Each description is parsed when a tree first has its `compatible`.
-static KNOWN: LazyLock<BTreeMap<String, OnceLock<Option<Transmitter>>>> = LazyLock::new(|| {
-    known_transmitters().into_iter().map(|compatible| (compatible, OnceLock::new())).collect()
-});
-
-/// What we know of the transmitter that this node is.
-pub fn described(node: Node) -> Option<&'static Transmitter> {
-    let mut names = node.strings("compatible");
-    names.find_map(|name| KNOWN.get(name)?.get_or_init(|| transmitter_for(name)).as_ref())
+/// What we know of the transmitter that this node is, as that kernel drives it.
+pub fn described(node: Node, linux: Linux) -> Option<&'static Transmitter> {
+    known_names(node).find_map(|name| transmitter_in(name, linux))
 }
 
-/// Every output of every known transmitter, enabled or not.
-pub fn sockets(tree: &Tree) -> Vec<Socket<'_>> {
+/// Whether we know it in any kernel.
+pub fn is_transmitter(node: Node) -> bool {
+    known_names(node).next().is_some()
+}
+
+fn known_names(node: Node<'_>) -> impl Iterator<Item = &str> {
+    static KNOWN: LazyLock<BTreeSet<String>> =
+        LazyLock::new(|| known_transmitters().into_iter().collect());
+    node.strings("compatible").filter(|name| KNOWN.contains(*name))
+}
+
+/// Every output of every transmitter that we know in that kernel, enabled or not.
+pub fn sockets(tree: &Tree, linux: Linux) -> Vec<Socket<'_>> {
     let mut found = Vec::new();
-    for (node, facts) in tree.nodes().filter_map(|node| Some((node, described(node)?))) {
+    for (node, facts) in tree.nodes().filter_map(|node| Some((node, described(node, linux)?))) {
         let Some(described) = &facts.tree else { continue };
         let transmitter = TransmitterNode { node, described };
         // A companion is a transmitter in its own right too, and is listed as that.
@@ -86,6 +93,7 @@ impl<'a> Socket<'a> {
         self.facts.kernel.iter().find_map(|option| match option.as_str() {
             "DRM_FSL_LDB" => Some(Family::FslLdb),
             "DRM_IMX_LDB" => Some(Family::ImxLdb),
+            "DRM_FSL_IMX_LVDS_BRIDGE" => Some(Family::NxpLdb),
             "ROCKCHIP_LVDS" => Some(Family::Rockchip),
             "DRM_RCAR_LVDS" => Some(Family::Rcar),
             "DRM_TI_SN65DSI83" => Some(Family::Sn65dsi8x),

@@ -71,8 +71,9 @@ impl<'a> Judge<'_, 'a> {
             Some(sender) => {
                 let name = sender.lineage().find_map(|node| node.string("compatible"));
                 let what = format!(
-                    "({}) is a transmitter whose driver we do not know",
-                    name.unwrap_or("?")
+                    "({}) is a transmitter whose driver we do not know in Linux {}",
+                    name.unwrap_or("?"),
+                    self.circuit.linux
                 );
                 self.unknown(sender, &what);
                 for end in endpoints(panel) {
@@ -87,7 +88,8 @@ impl<'a> Judge<'_, 'a> {
     fn unjoined(&mut self) {
         let panel = self.circuit.panel;
         let waits = |socket: &Socket| socket.device().enabled() && socket.output.sink().is_none();
-        let free: Vec<Socket> = sockets(panel.tree()).into_iter().filter(waits).collect();
+        let free: Vec<Socket> =
+            sockets(panel.tree(), self.circuit.linux).into_iter().filter(waits).collect();
         let advice = "join its `port` to the output that it is wired to, with `remote-endpoint` at both ends";
         let remedy = match (&free[..], &endpoints(panel).collect::<Vec<_>>()[..]) {
             ([only], &[end]) => join(only.output, only.device(), end),

@@ -56,7 +56,7 @@ pub fn path_knowing(circuit: &Circuit, known: Known) -> Vec<Finding> {
     judge.own_regulators();
     judge.own_backlight();
     judge.sharing(&needed);
-    if circuit.linux.is_modelled() {
+    if circuit.is_modelled() {
         judge.graph();
         judge.transmitter();
         judge.clocks();

@@ -72,7 +72,7 @@ impl<'a> Judge<'_, 'a> {
             matches!(part.role, Controller | Bridge | Transmitter | Channel | Panel | Backlight)
         });
         let mut roots: Vec<Node> = on_the_way.map(|part| part.node).collect();
-        let Some(socket) = circuit.socket.filter(|_| circuit.linux.is_modelled()) else {
+        let Some(socket) = circuit.socket.filter(|_| circuit.is_modelled()) else {
             return roots;
         };
         roots.extend(matching(tree, &socket.transmitter.described.also_enable));

@@ -197,7 +197,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     fn pwm_pad(&mut self, claims: &[Claim<'a>], lamp: Node<'a>, pwm: Node<'a>) {
-        if !self.circuit.linux.is_modelled() || pwm.is_external() {
+        if !self.circuit.is_modelled() || pwm.is_external() {
             return;
         }
         if pwm.has("pinctrl-0") {
@@ -235,7 +235,7 @@ impl<'a> Judge<'_, 'a> {
     /// Allwinner's LVDS shares its pads with parallel RGB.
     fn lvds_pads(&mut self) {
         let circuit = self.circuit;
-        let is_tcon = circuit.family() == Some(Family::Tcon) && circuit.linux.is_modelled();
+        let is_tcon = circuit.family() == Some(Family::Tcon) && circuit.is_modelled();
         let Some(tcon) = circuit.sender.filter(|_| is_tcon && !self.is_sketch) else { return };
         let is_lvds =
             |group: &Node| group.string("function").is_some_and(|it| it.starts_with("lvds"));

@@ -49,7 +49,7 @@ impl<'a> Judge<'_, 'a> {
                 self.named(node, "clock", "pclk");
                 self.named(node, "clock", "ref");
             }
-            Some(Family::Codec) | None => {}
+            Some(Family::Codec | Family::NxpLdb) | None => {}
         }
     }
 

@@ -84,7 +84,7 @@ impl<'a> Reader<'_, 'a> {
         let delay = |wait: &Interval| wait.min.filter(|_| !wait.assumed).unwrap_or_default();
         let is_rockchips = self.circuit.linux.vendor == Vendor::Rockchip;
         match (self.circuit.driver, &self.circuit.entry) {
-            _ if !self.circuit.linux.is_modelled() => PanelKind::Unknown,
+            _ if !self.circuit.is_modelled() => PanelKind::Unknown,
             (Driver::Lvds | Driver::Channel, _) => PanelKind::Lvds,
             (Driver::Vendor, _) if is_rockchips => vendors_panel(self.circuit.panel),
             // That kernel's `panel-simple` has a table of its own.

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::kernels::Kernels;
 use super::nodes::TransmitterNodes;
 use crate::profile::{Bounds, Findings, Mapping, SpreadSpectrum};
 use crate::units::{Frequency, Span};
@@ -14,6 +15,9 @@ pub struct Transmitter {
     pub compatible: Option<String>,
     /// What people call it.
     pub name: Option<String>,
+    /// The kernels whose driver this describes.
+    #[serde(default)]
+    pub linux: Kernels,
     /// Its kernel's dialect was read from the source, and has never been booted.
     #[serde(default)]
     pub untried: bool,
@@ -33,6 +37,9 @@ pub struct Transmitter {
     pub pixel_clock: Bounds<Frequency>,
     /// Where the pixel clock comes from. Default: a source that makes any clock.
     pub pll: Option<Pll>,
+    /// The driver runs each link at this clock, whatever the mode. Write `null` for a kernel that
+    /// has had that removed.
+    pub forced_clock: Option<Frequency>,
     /// Which clocks it really makes cannot be worked out, only measured.
     #[serde(default)]
     pub unknown_clocks: bool,
@@ -53,6 +60,9 @@ pub struct Transmitter {
     /// The driver stops LVDS only after it has switched the panel's supply off.
     #[serde(default)]
     pub stops_late: bool,
+    /// A picture of another pitch or format makes the driver stop the link and start it again.
+    #[serde(default)]
+    pub restarts_for_format: bool,
     /// The clocks' names in debugfs, for `panelctl doctor`.
     #[serde(default)]
     pub clock_names: ClockNames,
@@ -138,6 +148,14 @@ pub enum PllKind {
 }
 
 impl Transmitter {
+    /// The pixel clock that a driver with a `forced_clock` puts in place of the mode's.
+    pub fn forced(&self, asked: Frequency, links: u8) -> Option<Frequency> {
+        // Up to this NXP's driver shares one link's clock between the two.
+        const SLOW_HZ: f64 = 100e6;
+        let links = if asked.hz() > SLOW_HZ { links } else { 1 };
+        Some(Frequency::from_hz(self.forced_clock?.hz() * f64::from(links)))
+    }
+
     pub(in crate::profile) fn check(&self, findings: &mut Findings) {
         if !(1..=2).contains(&self.links) {
             findings.add("transmitter.links", "`links` must be 1 or 2, or come from `compatible`");
@@ -147,6 +165,9 @@ impl Transmitter {
         }
         self.clock.check("transmitter.clock", findings);
         self.pixel_clock.check("transmitter.pixel_clock", findings);
+        if self.forced_clock.is_some_and(|clock| !(1e6..=1e9).contains(&clock.hz())) {
+            findings.add("transmitter.forced_clock", "`forced_clock` is 1 MHz to 1 GHz, or null");
+        }
         if self.width_multiple == Some(0) {
             findings.add("transmitter.width_multiple", "`width_multiple` must be at least 1");
         }

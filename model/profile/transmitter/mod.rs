@@ -1,11 +1,15 @@
 //! What is known of an LVDS transmitter and its Linux driver, whichever board it is on.
 
 mod commit;
+mod kernels;
 mod known;
 mod limits;
 mod nodes;
 
+pub use kernels::Kernels;
 pub(super) use known::fill_in;
-pub use known::{known_transmitters, transmitter_for};
+pub use known::{
+    described_transmitters, known_transmitters, transmitter_for, transmitter_in, undriven,
+};
 pub use limits::*;
 pub use nodes::*;

@@ -13,6 +13,8 @@ pub struct TransmitterNodes {
     pub label: Option<String>,
     /// The usual label of its display controller, where that must be enabled too.
     pub controller: Option<String>,
+    /// The usual label of its PHY, likewise.
+    pub phy: Option<String>,
     /// The driver of the panel's node.
     pub panel: PanelDriver,
     /// One for each connector.
