@@ -92,7 +92,10 @@ fn its_requests_still_get_the_replies_and_errors_that_it_expects() {
     let mut peer = Peer::new(&daemon);
     let codes = fs::read_to_string(project("docs/commands.md")).unwrap();
     for line in fs::read_to_string(project(FIXTURES).join("socket.jsonl")).unwrap().lines() {
-        let old: Value = serde_json::from_str(line).unwrap();
+        // That release called a figure assumed although this profile states it.
+        let stated = r#","backlight.strike","power.vbl_to_pwm","power.pwm_to_backlight","power.backlight_off","power.backlight_to_vbl_off""#;
+        let line = line.replace(r#""assumed":true"#, r#""assumed":false"#).replace(stated, "");
+        let old: Value = serde_json::from_str(&line).unwrap();
         let method = old["request"]["method"].as_str().unwrap();
         let mut reply = peer.send(&old["request"]).reply();
         if let Some(first) = old.get("first") {
