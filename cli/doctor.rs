@@ -25,11 +25,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let setup = this_system(&args.system)?;
-    let mut findings = doctor::examine(&setup, &mode::solve(&setup, None)?);
-    if setup.kernel_vcc() && !setup.kernel_converter() {
-        findings.extend(blanking(context));
-    }
+    let System { config, panel, board } = &args.system;
+    let unconfigured =
+        [config, panel, board].iter().all(|it| it.is_none()) && !Path::new(DEFAULT_CONFIG).exists();
+    let findings = match unconfigured.then(doctor::examine_tree).flatten() {
+        Some(findings) => {
+            output::warn(&format!(
+                "there is no {DEFAULT_CONFIG}, so only the device tree is judged"
+            ));
+            findings
+        }
+        None => against(&this_system(&args.system)?, context)?,
+    };
     let faults = findings.iter().filter(|finding| finding.verdict == Verdict::Fault).count();
     let printed = match context.json {
         true => output::json(&json!({ "healthy": faults == 0, "findings": findings })),
@@ -40,6 +47,14 @@ pub fn run(args: Args, context: &Context) -> Result {
         1 => Err(Failure::Refused("1 fault".to_owned())),
         _ => Err(Failure::Refused(format!("{faults} faults"))),
     }
+}
+
+fn against(setup: &Setup, context: &Context) -> Result<Vec<Finding>> {
+    let mut findings = doctor::examine(setup, &mode::solve(setup, None)?);
+    if setup.kernel_vcc() && !setup.kernel_converter() {
+        findings.extend(blanking(context));
+    }
+    Ok(findings)
 }
 
 /// The setup of the machine that we run on, which must name its board.

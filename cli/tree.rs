@@ -28,9 +28,7 @@ pub fn read(path: &Path) -> Result<Tree> {
             let cause = "it is a folder, and not the root of a live device tree";
             return Err(Failure::unreadable(path, cause));
         }
-        // Only root may read the `security-` properties, and they are no panel's.
-        let tree = live::read(path, |name| !name.starts_with("security-"));
-        return tree.map_err(|error| Failure::unreadable(path, error));
+        return live::read_all(path).map_err(|error| Failure::unreadable(path, error));
     }
     let mut bytes = Vec::new();
     File::open(path)

@@ -28,8 +28,7 @@ impl BuildOptions {
             read(path.clone(), &mut GzDecoder::new(File::open(path).ok()?))
         };
         let installed = || {
-            let release = fs::read_to_string("/proc/sys/kernel/osrelease").ok()?;
-            let path = format!("/boot/config-{}", release.trim());
+            let path = format!("/boot/config-{}", release()?);
             read(path.clone(), &mut File::open(path).ok()?)
         };
         packed().or_else(installed)
@@ -55,6 +54,11 @@ pub fn needed(setup: &Setup) -> Vec<String> {
     }
     let spelled = |option: &str| format!("CONFIG_{}", option.trim_start_matches("CONFIG_"));
     options.into_iter().map(spelled).collect()
+}
+
+/// As `uname -r` prints it.
+pub fn release() -> Option<String> {
+    Some(fs::read_to_string("/proc/sys/kernel/osrelease").ok()?.trim().to_owned())
 }
 
 #[cfg(test)]

@@ -11,6 +11,11 @@ pub const ROOT: &str = "/sys/firmware/devicetree/base";
 /// Far longer than any property that describes a panel.
 const MAX_PROPERTY_BYTES: u64 = 1 << 16;
 
+pub fn read_all(root: &Path) -> io::Result<Tree> {
+    // Only root may read the `security-` properties, and they are no panel's.
+    read(root, |name| !name.starts_with("security-"))
+}
+
 /// Reads every node, but only the `wanted` properties: a board has thousands.
 pub fn read(root: &Path, wanted: fn(&str) -> bool) -> io::Result<Tree> {
     let mut tree = Tree::default();

@@ -20,7 +20,7 @@ use paneld_model::profile::Setup;
 
 /// `link` is the configured one.
 pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {
-    let live = live::read(live::ROOT.as_ref(), tree::is_wanted).ok();
+    let live = live::read_all(live::ROOT.as_ref()).ok();
     let mut findings = tree::examine(live.as_ref(), setup, link);
     let port = kms::find(&setup.board.display);
     findings.extend(kernel_options(setup, port.is_ok()).map(|found| found.of("kernel options")));
@@ -28,6 +28,11 @@ pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {
     findings.extend(sharing::examine(setup));
     findings.extend(devices::examine(live.as_ref(), setup));
     findings
+}
+
+/// What the live tree shows with no setup to hold it against. `None` on a system with no tree.
+pub fn examine_tree() -> Option<Vec<Finding>> {
+    Some(tree::examine_alone(&live::read_all(live::ROOT.as_ref()).ok()?))
 }
 
 /// Beside a connector that works, a missing option is no fault: another driver may do its job.

@@ -2,21 +2,65 @@
 
 use super::finding::{Finding, Outcome, fault, ok, unknown, warning};
 use paneld_model::mode::{self, Link, Mode};
-use paneld_model::profile::{Level, Line, Pixels, Setup};
-use paneld_tree::devicetree::{Node, PanelNode, Regulator, Timing, Tree};
+use paneld_model::profile::{Level, Line, Setup};
+use paneld_model::sequence::Signal;
+use paneld_tree::circuit::Circuit;
+use paneld_tree::devicetree::{Regulator, Tree};
+use paneld_tree::judge::{self, Gravity};
+use paneld_tree::kernel::{Kernel, Linux};
 use paneld_tree::overlay::{REGULATOR_NAME, delays};
 
 const REMAKE: &str = "make the overlay again with `panelctl overlay --config FILE`, install it and \
                       reboot, or correct the configuration";
 
-/// The properties that doctor reads.
+/// The properties that `conflicts` needs. The daemon reads no others, since it is on the way to
+/// the first picture and a board has thousands.
 pub fn is_wanted(name: &str) -> bool {
-    const NAMES: &str = "backlight clock-frequency compatible enable-gpios gpio gpios label \
-        off-on-delay-us phandle power-supply pwms regulator-always-on regulator-name \
-        regulator-enable-ramp-delay vin-supply remote-endpoint \
-        rockchip,output startup-delay-us status fsl,data-width fsl,dual-channel";
-    const ENDINGS: [&str; 5] = ["data-mapping", "-pixels", "active", "-porch", "sync-len"];
+    const NAMES: &str = "bus-format clock-frequency compatible enable-gpios gpio gpios label \
+        native-mode phandle power-supply reg regulator-always-on regulator-name vin-supply \
+        remote-endpoint renesas,companion rockchip,output status fsl,data-width #gpio-cells \
+        gpio-line-names";
+    const ENDINGS: [&str; 6] =
+        ["data-mapping", "dual-channel", "-pixels", "active", "-porch", "sync-len"];
     NAMES.split(' ').any(|known| known == name) || ENDINGS.iter().any(|end| name.ends_with(end))
+}
+
+fn running(tree: &Tree) -> Linux {
+    Kernel::running(tree, &super::kernel::release().unwrap_or_default()).linux
+}
+
+/// The judge's findings on the way to each panel of the tree, whoever wrote it.
+pub fn examine_alone(tree: &Tree) -> Vec<Finding> {
+    let linux = running(tree);
+    match Circuit::find(tree, linux, None, None) {
+        Ok(_) => Circuit::all(tree, linux).iter().flat_map(path).collect(),
+        Err(none) => {
+            let next = "put a panel in the tree that the bootloader loads";
+            vec![fault(format!("in the live device tree, {none}"), next).of("path")]
+        }
+    }
+}
+
+fn path(circuit: &Circuit) -> Vec<Finding> {
+    let faults = judge::path(circuit).into_iter().filter_map(|finding| finding.fault);
+    let outcome = |found: judge::Fault| {
+        let audit = "`panelctl audit /proc/device-tree` says what was checked";
+        let remedy = found.remedy.map_or(audit.to_owned(), |remedy| remedy.to_string());
+        match found.gravity {
+            Gravity::Dark | Gravity::Limit => fault(found.sentence, remedy),
+            Gravity::Unknown => unknown(found.sentence, remedy),
+            Gravity::Caution => warning(found.sentence, remedy),
+        }
+    };
+    let mut outcomes: Vec<_> = faults.map(outcome).collect();
+    if outcomes.is_empty() {
+        outcomes.push(ok(format!(
+            "sound as far as {}, for Linux {}",
+            circuit.panel.path(),
+            circuit.linux
+        )));
+    }
+    outcomes.into_iter().map(|outcome| outcome.of("path")).collect()
 }
 
 pub fn examine(tree: Option<&Tree>, setup: &Setup, link: &Link) -> Vec<Finding> {
@@ -31,13 +75,15 @@ pub fn examine(tree: Option<&Tree>, setup: &Setup, link: &Link) -> Vec<Finding> 
             true => fault(message, load),
             false => unknown(message, "check the transmitter's mapping and link count yourself"),
         };
-        return vec![outcome.of("overlay")];
+        let others = tree.map_or(Vec::new(), |tree| Circuit::all(tree, running(tree)));
+        return [outcome.of("overlay")].into_iter().chain(others.iter().flat_map(path)).collect();
     };
-    let mut findings = vec![ok(format!("loaded, as {}", panel.node.path())).of("overlay")];
+    let mut findings = vec![ok(format!("loaded, as {}", panel.circuit.panel.path())).of("overlay")];
+    findings.extend(path(&panel.circuit));
     findings.push(panel.timing(link).of("timing"));
     findings.extend(panel.conflicts(link));
     findings.extend(panel.regulator().map(|outcome| outcome.of("regulator")));
-    let backlight = match (panel.node.has("backlight"), setup.kernel_converter()) {
+    let backlight = match (panel.circuit.own_backlight().is_some(), setup.kernel_converter()) {
         (true, false) => {
             Some("the panel's node has a `backlight`, which the kernel lights out of turn")
         }
@@ -55,25 +101,25 @@ pub fn conflicts(tree: &Tree, setup: &Setup, link: &Link) -> Vec<Finding> {
     Described::find(tree, setup).map_or(Vec::new(), |panel| panel.conflicts(link))
 }
 
-/// A `panel-lvds` node.
+/// The circuit whose panel has the driver that our overlay would give it.
 struct Described<'a> {
-    node: Node<'a>,
+    circuit: Circuit<'a>,
     setup: &'a Setup,
 }
 
 impl<'a> Described<'a> {
     /// Of several, the one with our label, or else our size.
     fn find(tree: &'a Tree, setup: &'a Setup) -> Option<Self> {
-        let driver = setup.board.transmitter.tree.as_ref().map(|tree| tree.panel);
-        let is_panel = |node: &Node| {
-            node.is_compatible(driver.unwrap_or_default().compatible()) && node.enabled()
-        };
-        let panels = tree.nodes().filter(is_panel).map(|node| Self { node, setup });
-        panels.min_by_key(|panel| {
-            let width = panel.mode().map(|mode| mode.hdisplay);
-            let label = panel.node.string("label");
+        let driver =
+            setup.board.transmitter.tree.as_ref().map(|tree| tree.panel).unwrap_or_default();
+        let is_ours =
+            |it: &Circuit| it.panel.is_compatible(driver.compatible()) && it.panel.enabled();
+        let circuits = Circuit::all(tree, running(tree)).into_iter().filter(is_ours);
+        let circuit = circuits.min_by_key(|it| {
+            let (label, width) = (it.panel.string("label"), it.mode().map(|mode| mode.hdisplay));
             (label != Some(&setup.panel.model), width != Some(setup.panel.pixels.width))
-        })
+        })?;
+        Some(Self { circuit, setup })
     }
 
     fn conflicts(&self, link: &Link) -> Vec<Finding> {
@@ -84,19 +130,8 @@ impl<'a> Described<'a> {
         findings
     }
 
-    fn view(&self) -> PanelNode<'a> {
-        PanelNode { node: self.node }
-    }
-
-    fn mode(&self) -> Option<Mode> {
-        let vendors = || Timing::new(self.node.child("display-timings")?.children().next()?);
-        let Timing { clock_hz, horizontal, vertical } = self.view().timing().or_else(vendors)?;
-        let pixels = Pixels { width: horizontal.active, height: vertical.active };
-        Some(Mode::new(pixels, clock_hz / 1000, horizontal.blank, vertical.blank))
-    }
-
     fn timing(&self, link: &Link) -> Outcome {
-        let Some(mode) = self.mode() else {
+        let Some(mode) = self.circuit.mode() else {
             return fault("the panel's node has no complete `panel-timing`", REMAKE);
         };
         let wanted = link.mode;
@@ -120,7 +155,7 @@ impl<'a> Described<'a> {
     }
 
     fn mapping(&self, link: &Link) -> Outcome {
-        let found = self.view().data_mapping().map_or("none", |(mapping, _)| mapping);
+        let found = self.circuit.mapping().map_or("none", |(mapping, _)| mapping);
         match link.data_mapping(&self.setup.panel) {
             wanted if wanted == found => ok(found),
             wanted => fault(
@@ -133,7 +168,7 @@ impl<'a> Described<'a> {
     }
 
     fn links(&self) -> Outcome {
-        let dual = self.view().is_dual_link();
+        let dual = self.circuit.links() == 2;
         let name = |dual| if dual { "dual link" } else { "single link" };
         let model = &self.setup.panel.model;
         match dual == (self.setup.panel.lvds.links == 2) {
@@ -148,10 +183,16 @@ impl<'a> Described<'a> {
     /// VCC's regulator, unless that is only a rail that is always there. VBL and the profile's
     /// own rails may be in the same chain.
     fn switched_supply(&self) -> Option<Regulator<'a>> {
-        let chain = self.view().supply();
-        let named =
-            chain.iter().find(|link| link.node.string("regulator-name") == Some(REGULATOR_NAME));
-        named.or(chain.first()).copied().filter(|supply| supply.is_switched())
+        let lines = self.setup.lines().filter_map(|line| match line {
+            Line::Vcc => Some(Signal::Vcc),
+            Line::Vbl => Some(Signal::Vbl),
+            Line::Declared(name) => Some(Signal::Declared(name)),
+            _ => None,
+        });
+        let wiring = self.circuit.wiring(&lines.collect::<Vec<_>>(), Some(&self.setup.board));
+        let carrying =
+            |signal| self.circuit.supply.iter().find(|it| wiring.signal(it.node) == signal);
+        carrying(Some(Signal::Vcc)).or(carrying(None)).copied().filter(|it| it.is_switched())
     }
 
     fn uses_trees_regulator(&self) -> bool {
@@ -161,7 +202,7 @@ impl<'a> Described<'a> {
     fn vcc_owner(&self) -> Outcome {
         let wired = self.setup.wired(Line::Vcc);
         if self.uses_trees_regulator()
-            && self.node.has("power-supply")
+            && !self.circuit.supply.is_empty()
             && self.switched_supply().is_none()
         {
             return ok("nobody: its regulator is always on");
@@ -185,7 +226,7 @@ impl<'a> Described<'a> {
     fn sellvds(&self, link: &Link) -> Option<Outcome> {
         let kernels = self.setup.wired(Line::Sellvds) && self.setup.kernel_vcc();
         let wanted = link.sellvds.filter(|_| kernels)?;
-        let found = if self.node.has("enable-gpios") { Level::High } else { Level::Low };
+        let found = if self.circuit.enable.is_some() { Level::High } else { Level::Low };
         Some(match found == wanted {
             true => ok(found.to_string()),
             false => fault(
@@ -200,7 +241,7 @@ impl<'a> Described<'a> {
 
     /// An overlay sets the PLL for its own timing.
     fn pll(&self, link: &Link) -> Option<Outcome> {
-        let mode = self.mode()?;
+        let mode = self.circuit.mode()?;
         let setting = |mode| mode::pll_setting(self.setup, mode);
         (setting(&mode) != setting(&link.mode)).then(|| {
             let (found, wanted) = (mode.clock(), link.mode.clock());
