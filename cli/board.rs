@@ -22,16 +22,19 @@ pub struct Args {
 
 pub fn run(args: Args, context: &Context) -> Result {
     let tree = tree::read(&args.tree)?;
-    let BoardFile { text, complete, outputs } =
-        board_file(&tree, args.output.as_deref()).map_err(|cause| {
+    let BoardFile { text, complete, outputs, warnings } = board_file(&tree, args.output.as_deref())
+        .map_err(|cause| {
             let path = args.tree.display();
             Failure::Refused(one_line(&format!("no board file can be made from {path}: {cause}")))
         })?;
+    warnings.iter().for_each(|warning| output::warn(warning));
     if !complete {
         output::warn("the tree has no LVDS panel on that output, so the wiring is left to fill in");
     }
     if context.json {
-        return output::json(&json!({ "yaml": text, "complete": complete, "outputs": outputs }));
+        return output::json(
+            &json!({ "yaml": text, "complete": complete, "outputs": outputs, "warnings": warnings }),
+        );
     }
     say!("{}", text.trim_end());
     Ok(())

@@ -7,13 +7,11 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::output::{self, say};
-use super::{Context, Failure, Result};
-use paneld_daemon::doctor::live;
+use super::{Context, Failure, Result, tree};
 use paneld_desk::import::{Imported, Source};
 use paneld_model::mode;
 use paneld_model::profile::{File, Setup};
 use paneld_model::text::one_line;
-use paneld_tree::devicetree::Tree;
 
 /// The largest device trees, and logs that hold an EDID, are far smaller.
 const MAX_BYTES: u64 = 16 << 20;
@@ -36,7 +34,7 @@ pub fn run(Args { file, timing }: Args, context: &Context) -> Result {
     let source = if piped {
         read(io::stdin()).map(|bytes| Source::from_bytes(&bytes))
     } else if file.is_dir() {
-        live_tree(&file).map(|tree| Source::from_tree(&tree))
+        Ok(Source::from_tree(&tree::read(&file)?))
     } else {
         fs::File::open(&file).and_then(read).map(|bytes| Source::from_bytes(&bytes))
     };
@@ -71,12 +69,4 @@ fn read(input: impl Read) -> io::Result<Vec<u8>> {
         ..=MAX_BYTES => Ok(bytes),
         _ => Err(io::Error::other("it is too large; the limit is 16 MiB")),
     }
-}
-
-fn live_tree(root: &Path) -> io::Result<Tree> {
-    if !["compatible", "#address-cells"].iter().any(|name| root.join(name).is_file()) {
-        return Err(io::Error::other("it is a folder, and not the root of a live device tree"));
-    }
-    // Only root may read the `security-` properties, and they are no panel's.
-    live::read(root, |name| !name.starts_with("security-"))
 }

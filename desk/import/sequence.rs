@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use paneld_model::profile::Line;
 use paneld_model::units::Span;
+use paneld_tree::board::signal_name;
 
 #[derive(Clone, Debug, Default)]
 pub struct Sequence {
@@ -73,16 +73,8 @@ pub type Step = (String, Delay);
 impl Sequence {
     /// Returns the name under which a profile can declare it.
     pub fn declare(&mut self, name: &str, signal: Signal) -> String {
-        let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' };
-        let mut name: String = name.chars().take(20).map(plain).collect();
-        let built_in =
-            Line::ALL.iter().map(|line| line.key()).chain(["lvds", "pwm"]).any(|it| it == name);
-        if built_in || !name.starts_with(|c: char| c.is_ascii_lowercase()) {
-            name.insert_str(0, "panel_");
-        }
-        if self.signals.iter().any(|(taken, _)| *taken == name) {
-            name += &format!("_{}", self.signals.len());
-        }
+        let taken: Vec<_> = self.signals.iter().map(|(name, _)| name.clone()).collect();
+        let name = signal_name(name, &taken);
         self.signals.push((name.clone(), signal));
         name
     }

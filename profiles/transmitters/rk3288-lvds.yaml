@@ -27,6 +27,7 @@ tree:
   both_links_on_first: true
   single_link: rockchip,output = "lvds";
   dual_link: rockchip,output = "duallvds";
+  not_for_single_link: [dual-channel, "rockchip,dual-channel"] # as Rockchip's own kernels say it
   also_enable: ["rockchip,display-subsystem"]
   clocks:
     label: cru

@@ -19,6 +19,7 @@ tree:
   label: lvds
   panel: simple-panel
   outputs: [{ port: ports/port@1, label: panel_lvds_out }]
+  not_for_single_link: [dual-channel, "rockchip,dual-channel"] # as Rockchip's own kernels say it
   also_enable: ["rockchip,display-subsystem"]
   # The bootloader's logo, which would light the panel out of turn.
   also_disable: [route-lvds]

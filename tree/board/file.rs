@@ -1,10 +1,12 @@
 //! The board file's text.
 
-use super::outputs::{self, NoOutput, Socket};
-use super::wiring::{self, Disabled, Wiring};
+use super::outputs::{self, NoOutput};
+use super::takeover::{self, Disabled, Takeover};
 use super::yaml::{Yaml, scalar, wire};
+use crate::circuit::{self, Circuit, Socket};
 use crate::devicetree::{Node, Specifier, Tree};
-use crate::overlay::is_from_our_overlay;
+use crate::kernel::{Kernel, Linux};
+use crate::overlay::{is_from_our_overlay, unserved};
 use paneld_model::profile::BLANK;
 use paneld_model::units::Frequency;
 
@@ -14,37 +16,83 @@ pub struct BoardFile {
     pub complete: bool,
     /// What `--output` takes for each LVDS output of the tree.
     pub outputs: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// `output` is the label or the path of an output, its transmitter or its panel.
 pub fn board_file(tree: &Tree, output: Option<&str>) -> Result<BoardFile, NoOutput> {
-    let transmitters = outputs::transmitters(tree);
-    let sockets = outputs::sockets(&transmitters);
-    let socket = outputs::choose(tree, &sockets, output)?;
-    let mut disabled = wiring::in_the_way(&socket);
-    let wiring = socket.panel().map(|panel| Wiring::of(&socket, panel, &mut disabled));
+    let linux = Kernel::of(tree, None).linux;
+    let sockets = circuit::sockets(tree, linux);
+    let socket = outputs::choose(tree, &sockets, output, linux)?;
+    let circuit = Circuit::on(socket, linux);
+    let mut disabled = takeover::in_the_way(&socket, circuit.as_ref());
+    let old = circuit.map(|circuit| Takeover::new(circuit, &mut disabled));
+    let circuit = old.as_ref().map(|old| &old.hookup.circuit);
+
+    let mut warnings = match &old {
+        Some(old) => [old.hookup.doubts.clone(), shared_lines(&old.hookup.circuit)].concat(),
+        None => panels_elsewhere(tree, linux),
+    };
+    warnings
+        .extend(unserved(socket.transmitter).map(|why| format!("`overlay` will refuse: {why}")));
 
     let mut out = Yaml::default();
-    out.opening(&socket, &sockets, wiring.as_ref());
-    out.transmitter(&socket);
-    match &wiring {
-        Some(wiring) => out.wiring(wiring, socket.keeps_order()),
+    warnings.iter().for_each(|warning| out.comment("#", &format!("Mind: {warning}.")));
+    out.opening(&socket, &sockets, circuit);
+    out.transmitter(&socket, circuit);
+    match &old {
+        Some(old) => out.wiring(old, &socket),
         None => out.blanks(tree),
     }
-    out.overlay(&socket, wiring.as_ref(), &disabled);
+    out.overlay(&socket, old.as_ref(), &disabled);
     out.line("\nassumed:");
     for (path, reason) in std::mem::take(&mut out.assumed) {
         out.line(&format!("  {path}: {reason}"));
     }
     let outputs = sockets.iter().map(Socket::name).collect();
-    Ok(BoardFile { text: out.text, complete: wiring.is_some(), outputs })
+    Ok(BoardFile { text: out.text, complete: old.is_some(), outputs, warnings })
+}
+
+/// The connector that the user has in mind is probably the one that the tree uses.
+fn panels_elsewhere(tree: &Tree, linux: Linux) -> Vec<String> {
+    let place = |circuit: &Circuit| {
+        let way = match (circuit.bridges.last(), circuit.socket, circuit.sender) {
+            (Some(bridge), ..) => format!("behind the bridge {}", bridge.path()),
+            (None, Some(socket), _) => format!("on the output {}", socket.name()),
+            (None, None, Some(sender)) => format!(
+                "on {} (`{}`), a transmitter that paneld does not know",
+                sender.path(),
+                sender.string("compatible").unwrap_or_default()
+            ),
+            (None, None, None) => "joined to no transmitter".to_owned(),
+        };
+        format!(
+            "the tree's panel {} is {way}; this file does not describe its wiring",
+            circuit.panel.path()
+        )
+    };
+    Circuit::all(tree, linux).iter().filter(|circuit| circuit.panel.enabled()).map(place).collect()
+}
+
+fn shared_lines(circuit: &Circuit) -> Vec<String> {
+    let lines = circuit.lines();
+    let shared = lines.iter().enumerate().filter_map(|(place, (node, line))| {
+        let at = (line.controller, line.offset);
+        let (first, _) = lines[..place].iter().find(|(_, it)| (it.controller, it.offset) == at)?;
+        let (first, second, chip) = (first.path(), node.path(), line.controller.short_name());
+        Some(format!(
+            "{first} and {second} both have {chip} line {}; keep one use of it",
+            line.offset
+        ))
+    });
+    shared.collect()
 }
 
 impl Yaml {
-    fn opening(&mut self, socket: &Socket, sockets: &[Socket], wiring: Option<&Wiring>) {
+    fn opening(&mut self, socket: &Socket, sockets: &[Socket], old: Option<&Circuit>) {
         let root = socket.transmitter.node.lineage().last().unwrap_or(socket.transmitter.node);
-        let source = match wiring {
-            Some(wiring) => format!("The wiring is that of its panel, {}.", wiring.panel.path()),
+        let source = match old {
+            Some(old) => format!("The wiring is that of its panel, {}.", old.panel.path()),
             None => format!("It has no LVDS panel there: replace each {BLANK} from the schematic."),
         };
         let name = socket.name();
@@ -57,7 +105,7 @@ impl Yaml {
         if !others.is_empty() {
             self.comment("#", &format!("`--output` chooses another: {}.", others.join(", ")));
         }
-        if wiring.is_some_and(|wiring| is_from_our_overlay(wiring.panel)) {
+        if old.is_some_and(|old| is_from_our_overlay(old.panel)) {
             let caution = "That panel comes from a paneld overlay, which does not show the lines \
                            that the daemon drives. Start from the board's own .dtb if you can.";
             self.comment("#", caution);
@@ -77,7 +125,7 @@ impl Yaml {
         }
     }
 
-    fn transmitter(&mut self, socket: &Socket) {
+    fn transmitter(&mut self, socket: &Socket, old: Option<&Circuit>) {
         let (facts, found) = (socket.facts, socket.transmitter);
         let compatible = scalar(facts.compatible.as_deref().unwrap_or_default());
         self.line("\ntransmitter:");
@@ -93,8 +141,7 @@ impl Yaml {
             self.line("  stops_late: false");
         }
         if found.described.wired_mapping {
-            let old = socket.panel().and_then(|panel| panel.data_mapping());
-            let mappings = match old {
+            let mappings = match old.and_then(Circuit::mapping) {
                 Some((name, _)) if name.starts_with("vesa") => "vesa",
                 Some(_) => "jeida",
                 None => "vesa, jeida",
@@ -111,19 +158,19 @@ impl Yaml {
             self.remarked("  pll: null", "its clocks do not come from the SoC's usual controller");
             self.line("  tree: { clocks: null }");
         }
-        let rotation = socket.panel().and_then(|panel| panel.node.cell("rotation"));
+        let rotation = old.and_then(|old| old.panel.cell("rotation"));
         if let Some(degrees) = rotation.filter(|degrees| [90, 180, 270].contains(degrees)) {
             self.line(&format!("\ndisplay: {{ rotation: {degrees} }}"));
         }
     }
 
-    fn overlay(&mut self, socket: &Socket, wiring: Option<&Wiring>, disabled: &Disabled) {
+    fn overlay(&mut self, socket: &Socket, old: Option<&Takeover>, disabled: &Disabled) {
         self.line("\noverlay:\n  needs_base: true");
         self.line(&format!("  transmitter: {}", scalar(&socket.transmitter.node.short_name())));
         if socket.channel > 0 {
             self.line(&format!("  channel: {}", socket.channel));
         }
-        if let Some(line) = wiring.and_then(|wiring| wiring.enable) {
+        if let Some(line) = old.and_then(|old| old.hookup.enable()) {
             self.remarked(&format!("  enable: {}", wire(line)), "the old panel's enable line");
         }
         if !disabled.is_empty() {

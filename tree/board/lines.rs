@@ -1,10 +1,12 @@
 //! The board file's rails, lines, PWM and converter.
 
 use super::spare;
-use super::wiring::{Vcc, Wiring};
-use super::yaml::{Yaml, scalar, wire};
+use super::takeover::{Takeover, Vcc};
+use super::yaml::{Yaml, place, scalar, wire};
+use crate::circuit::Socket;
 use crate::devicetree::{Backlight, Gpio, Node, Tree};
 use paneld_model::profile::BLANK;
+use paneld_model::sequence::Signal;
 use paneld_model::units::{Frequency, Span};
 
 impl Yaml {
@@ -23,50 +25,88 @@ impl Yaml {
         }
     }
 
-    pub fn wiring(&mut self, wiring: &Wiring, kernel_vcc: bool) {
-        self.rails(!matches!(wiring.vcc, Vcc::AlwaysOn(_)), wiring.vbl.is_some());
+    pub fn wiring(&mut self, old: &Takeover, socket: &Socket) {
+        let (vcc, vbl, blon) = (old.vcc(socket), old.line(Signal::Vbl), old.line(Signal::Blon));
+        let backlight = old.hookup.circuit.backlight.as_ref();
+        let (lamp, device) = match backlight {
+            Some(Backlight::Pwm(lamp)) => (Some(lamp), None),
+            Some(Backlight::Other(node)) if node.enabled() => (None, Some(*node)),
+            _ => (None, None),
+        };
+        let pwm = lamp.and_then(|lamp| lamp.pwm);
+
+        self.rails(!matches!(vcc, Vcc::AlwaysOn(_)), vbl.is_some());
         self.line("\nlines:");
-        self.vcc(&wiring.vcc);
-        if let Some((line, regulator)) = wiring.vbl {
+        self.vcc(&vcc);
+        if old.hookup.supply_guessed && !matches!(vcc, Vcc::EnableLine(_)) {
+            self.assumed
+                .push(("lines.vcc", "the panel names no supply, and this one is named for it"));
+        }
+        if let Some((line, _)) = old.line(Signal::Sellvds) {
+            self.line(&format!("  sellvds: {}", wire(Gpio { active_low: false, ..line })));
+        }
+        if let Some((line, node)) = vbl {
             self.remarked(
                 &format!("  vbl: {}", wire(line)),
-                &format!("the switch of {}", regulator.path()),
+                &format!("the switch of {}", node.path()),
             );
         }
-        match (wiring.blon, wiring.pwm, &wiring.backlight) {
-            (Some(line), ..) => self.line(&format!("  blon: {}", wire(line))),
-            (_, Some(_), _) | (_, _, Some(Backlight::Other(_))) => {}
-            _ => {
-                self.comment(
-                    "  #",
-                    "The tree shows no way to switch the light. If there is one, name its line.",
-                );
-                self.line("  blon: { tied: high, waived: true }");
-            }
+        if let Some((line, _)) = blon {
+            self.line(&format!("  blon: {}", wire(line)));
+        } else if pwm.is_none() && device.is_none() {
+            self.comment(
+                "  #",
+                "The tree shows no way to switch the light. If there is one, name its line.",
+            );
+            self.line("  blon: { tied: high, waived: true }");
         }
-        if let Some(line) = wiring.reset {
-            self.comment("  #", "The old panel's reset. For a profile that declares `reset`:");
-            self.line(&format!(
-                "  # reset: {}",
-                wire(Gpio { active_low: !line.active_low, ..line })
-            ));
-        }
-        if let Some(pwm) = wiring.pwm {
+        self.declared_lines(old);
+
+        if let Some(pwm) = pwm {
             let (chip, channel) = (scalar(&pwm.controller.chip_name()), pwm.channel);
-            let inverted = if pwm.inverted { ", inverted: true" } else { "" };
+            let inverted = old.hookup.dimming().is_some_and(|it| it.inverted_by.is_some());
+            let inverted = if inverted { ", inverted: true" } else { "" };
             self.line(&format!("\npwm: {{ chip: {chip}, channel: {channel}{inverted} }}"));
         }
-        if wiring.backlight_guessed {
-            let key = if wiring.pwm.is_some() { "pwm" } else { "lines.blon" };
-            self.assumed
-                .push((key, "the panel names no backlight, and the tree has only this one"));
+        if old.hookup.backlight_guessed() && device.is_none() {
+            let key = if pwm.is_some() { "pwm" } else { "lines.blon" };
+            self.assumed.push((key, "the panel names no backlight, and this one has no other use"));
         }
-        if let Some(Backlight::Other(node)) = wiring.backlight {
-            self.backlight_device(node, kernel_vcc);
+        if let Some(node) = device {
+            self.backlight_device(node, socket.keeps_order());
         }
-        self.converter(wiring.pwm.and_then(|pwm| pwm.frequency()));
-        if wiring.blon.is_some() && wiring.blon_delay > Span::ZERO {
-            self.line(&format!("power: {{ pwm_to_backlight: {{ min: {} }} }}", wiring.blon_delay));
+        self.converter(pwm.and_then(|pwm| pwm.frequency()));
+        if let Some(lamp) = lamp.filter(|lamp| blon.is_some() && lamp.on_delay > Span::ZERO) {
+            self.line(&format!("power: {{ pwm_to_backlight: {{ min: {} }} }}", lamp.on_delay));
+        }
+    }
+
+    /// The old panel's own rails and pins. A pin's active level is in its profile.
+    fn declared_lines(&mut self, old: &Takeover) {
+        let pins = [("enable", old.hookup.enable()), ("reset", old.hookup.circuit.reset)];
+        let pins = pins
+            .into_iter()
+            .filter_map(|(name, line)| Some((name, Some(Gpio { active_low: false, ..line? }))));
+        let rails = old.hookup.rails.iter();
+        let rails =
+            rails.map(|rail| (rail.name.as_str(), rail.switch().and_then(|it| old.own_line(it))));
+        let lines: Vec<_> = rails.chain(pins).collect();
+        if !lines.is_empty() {
+            self.comment(
+                "  #",
+                "For a profile that declares them, as the old panel's from `import` does:",
+            );
+        }
+        for (name, line) in lines {
+            match line {
+                Some(line) => {
+                    self.line(&format!("  {name}: {{ {}, optional: true }}", place(line)))
+                }
+                None => self.remarked(
+                    &format!("  {name}: {{ tied: high, optional: true }}"),
+                    "it has no switch that we can use; see that it is on",
+                ),
+            }
         }
     }
 

@@ -1,7 +1,8 @@
-//! The LVDS outputs of a tree, among the transmitters that we know.
+//! Which of a tree's LVDS outputs the board file is for.
 
-use crate::devicetree::{Node, OutputNode, PanelNode, TransmitterNode, Tree};
-use paneld_model::profile::{Transmitter, known_transmitters, transmitter_for};
+use crate::circuit::{Circuit, Socket};
+use crate::devicetree::{TransmitterNode, Tree};
+use crate::kernel::Linux;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum NoOutput {
@@ -18,40 +19,9 @@ pub enum NoOutput {
     NotAnOutput { name: String, known: Vec<String> },
 }
 
-#[derive(Clone, Copy)]
-pub struct Socket<'a> {
-    pub facts: &'a Transmitter,
-    pub transmitter: TransmitterNode<'a>,
-    pub output: OutputNode<'a>,
-    /// Which of the transmitter's outputs it is.
-    pub channel: usize,
-}
-
-/// Each known transmitter's node, with its description.
-pub fn transmitters(tree: &Tree) -> Vec<(Node<'_>, Transmitter)> {
-    let known = known_transmitters();
-    let described = |node: Node| {
-        let mut names = node.strings("compatible");
-        transmitter_for(names.find(|name| known.iter().any(|known| known == name))?)
-    };
-    tree.nodes().filter_map(|node| Some((node, described(node)?))).collect()
-}
-
-pub fn sockets<'a>(transmitters: &'a [(Node<'a>, Transmitter)]) -> Vec<Socket<'a>> {
-    let mut found = Vec::new();
-    for (node, facts) in transmitters {
-        let Some(described) = &facts.tree else { continue };
-        let transmitter = TransmitterNode { node: *node, described };
-        // A companion is a transmitter in its own right too, and is listed as that.
-        let own = transmitter.outputs().into_iter().filter(|output| output.holder == *node);
-        found.extend(own.enumerate().map(|(channel, output)| Socket {
-            facts,
-            transmitter,
-            output,
-            channel,
-        }));
-    }
-    found
+/// The panel that `board` describes where no output is named, and so the one that `import` takes.
+pub fn usual_circuit(tree: &Tree, linux: Linux) -> Option<Circuit<'_>> {
+    Circuit::all(tree, linux).into_iter().find_map(|meant| Circuit::on(meant.socket?, linux))
 }
 
 /// The one that `name` leads to; or else the first that has a panel, or that is enabled, or
@@ -60,6 +30,7 @@ pub fn choose<'a>(
     tree: &'a Tree,
     sockets: &[Socket<'a>],
     name: Option<&str>,
+    linux: Linux,
 ) -> Result<Socket<'a>, NoOutput> {
     if tree.is_overlay() {
         return Err(NoOutput::IsOverlay);
@@ -72,10 +43,13 @@ pub fn choose<'a>(
         socket.name() == name
             || nodes.any(|node| node.parent().is_some() && tree.named(name) == Some(node))
     };
+    let usual = usual_circuit(tree, linux).and_then(|circuit| circuit.socket);
     let rank = |socket: &&Socket| {
         let TransmitterNode { node, described } = socket.transmitter;
         let is_bridge_chip = described.label.is_none();
-        (socket.panel().is_none(), !socket.output.in_use(), !node.enabled(), is_bridge_chip)
+        let is_usual = usual.is_some_and(|usual| usual.name() == socket.name());
+        let has_panel = Circuit::on(**socket, linux).is_some();
+        (!is_usual, !has_panel, !socket.output.in_use(), !node.enabled(), is_bridge_chip)
     };
     match (sockets.iter().filter(is_named).min_by_key(rank), name) {
         (Some(socket), _) => Ok(*socket),
@@ -84,30 +58,6 @@ pub fn choose<'a>(
             known: sockets.iter().map(Socket::name).collect(),
         }),
         _ => Err(NoOutput::Unknown(display_nodes(tree))),
-    }
-}
-
-impl<'a> Socket<'a> {
-    /// What `--output` takes for it.
-    pub fn name(&self) -> String {
-        let OutputNode { channel, port, endpoint, .. } = self.output;
-        let several = self.transmitter.described.outputs.iter().filter(|o| o.companion.is_none());
-        let labelled = endpoint.filter(|endpoint| endpoint.label().is_some());
-        let own = channel.or(labelled).or(port).filter(|_| several.count() > 1);
-        own.unwrap_or(self.transmitter.node).short_name()
-    }
-
-    /// The LVDS panel on it.
-    pub fn panel(&self) -> Option<PanelNode<'a>> {
-        let parallel_too = self.transmitter.described.parallel_too;
-        self.output.panel().filter(|panel| !parallel_too || panel.node.is_compatible("panel-lvds"))
-    }
-
-    /// Whether the driver keeps LVDS inside the time that the kernel has the panel's supply on.
-    pub fn keeps_order(&self) -> bool {
-        let switch = self.transmitter.described.in_order_with.as_ref();
-        !(self.facts.stops_late || self.facts.starts_early)
-            || switch.is_some_and(|property| self.transmitter.node.has(property))
     }
 }
 

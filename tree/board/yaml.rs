@@ -22,13 +22,14 @@ pub fn scalar(text: &str) -> String {
     }
 }
 
-pub fn wire(gpio: Gpio) -> String {
+/// The keys that say where a line is.
+pub fn place(gpio: Gpio) -> String {
     let inverted = if gpio.active_low { ", inverted: true" } else { "" };
-    format!(
-        "{{ chip: {}, offset: {}{inverted} }}",
-        scalar(&gpio.controller.chip_name()),
-        gpio.offset
-    )
+    format!("chip: {}, offset: {}{inverted}", scalar(&gpio.controller.chip_name()), gpio.offset)
+}
+
+pub fn wire(gpio: Gpio) -> String {
+    format!("{{ {} }}", place(gpio))
 }
 
 impl Yaml {

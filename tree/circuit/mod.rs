@@ -116,6 +116,8 @@ impl<'a> Circuit<'a> {
         };
         let (backlight, backlight_by) = match panel.follow("backlight") {
             Some(named) => (Some(named), Evidence::Place),
+            // Our overlay leaves the lamp to the daemon, so a backlight that remains is another's.
+            None if crate::overlay::is_from_our_overlay(panel) => (None, Evidence::Alone),
             None => (lone_backlight(panel), Evidence::Alone),
         };
         Self {

@@ -1,6 +1,6 @@
 //! Which of the panel's signals each switch in a tree carries. A tree seldom says.
 
-use paneld_model::profile::{Board, Wire};
+use paneld_model::profile::{Board, VccOwner, Wire};
 use paneld_model::sequence::Signal;
 
 use super::{Circuit, Evidence};
@@ -45,7 +45,8 @@ impl<'a> Circuit<'a> {
         // Where the supply has no switch the enable line is it, unless the panel has a pin for that.
         let is_pin = |signal: &Signal| *signal != Signal::Vcc && !signal.is_converter();
         let has_switch = vcc.is_some_and(|vcc| vcc.is_switched() || vcc.gpio.is_some());
-        if !has_switch && !wiring.missing.iter().any(is_pin) {
+        let is_daemons = board.is_some_and(|board| board.vcc == VccOwner::Daemon);
+        if !has_switch && !is_daemons && !wiring.missing.iter().any(is_pin) {
             wiring.give(self.panel, Signal::Vcc, Evidence::Place);
         }
         if let Some(vcc) = vcc {

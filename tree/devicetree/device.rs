@@ -10,8 +10,26 @@ impl Tree {
 
     /// The node that has `property` and that a board file calls `chip`.
     pub fn chip(&self, property: &str, chip: &str) -> Option<Node<'_>> {
-        let called = |node: &Node| node.path() == chip || node.chip_name() == chip;
-        self.nodes().filter(|node| node.has(property)).find(called)
+        let called = |node: &Node| {
+            node.path() == chip
+                || node.chip_name() == chip
+                || node.other_name().as_deref() == Some(chip)
+        };
+        let chips = || self.nodes().filter(|node| node.has(property));
+        // Some expanders' drivers take the part's name for their label.
+        let is_part = |node: &Node| {
+            node.strings("compatible")
+                .any(|name| name.split_once(',').is_some_and(|it| it.1 == chip))
+        };
+        let parts: Vec<_> = chips().filter(is_part).collect();
+        chips().find(called).or(if let [only] = parts[..] { Some(only) } else { None })
+    }
+
+    /// A name that `chip` takes for each enabled node that has `property`.
+    pub fn chip_names(&self, property: &str) -> Vec<String> {
+        let chips = self.nodes().filter(|node| node.has(property) && node.enabled());
+        let name = |node: Node| Some(node.chip_name()).filter(|name| !name.starts_with('/'));
+        chips.map(|node| name(node).or(node.other_name()).unwrap_or(node.path())).collect()
     }
 }
 
@@ -44,6 +62,15 @@ impl<'a> Node<'a> {
         let label = self.string("gpio-sim,label").or(self.string("st,bank-name"));
         let on_bus = || Some(format!("{:x}.{}", self.cpu_address()?, self.name()));
         label.map(str::to_owned).or_else(on_bus).unwrap_or_else(|| self.path())
+    }
+
+    /// What `gpiodetect` prints for it, where that rests on an alias: `2-0020` for an expander on
+    /// `i2c2`, and `gpio3` for a Rockchip's bank.
+    fn other_name(self) -> Option<String> {
+        if self.is_compatible("rockchip,gpio-bank") {
+            return Some(format!("gpio{}", self.alias("gpio")?));
+        }
+        Some(format!("{}-{:04x}", self.parent()?.alias("i2c")?, self.cell("reg")?))
     }
 
     /// Its first `reg`, carried through the `ranges` of each bus above it.

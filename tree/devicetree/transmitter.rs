@@ -123,6 +123,14 @@ impl<'a> TransmitterNode<'a> {
         off
     }
 
+    /// The enabled nodes that have one of its PHYs too, as a Rockchip's DSI host does.
+    pub fn phy_sharers(self) -> Vec<Node<'a>> {
+        let phys = |node| Specifier::list(node, "phys", "#phy-cells");
+        let own = phys(self.node);
+        let others = self.node.tree().nodes().filter(|&node| node != self.node && node.has("phys"));
+        others.filter(|&it| it.enabled() && phys(it).iter().any(|phy| own.contains(phy))).collect()
+    }
+
     /// The SoC's clock controller, if it is the one that the description knows.
     pub fn clock_controller(self) -> Option<Node<'a>> {
         let compatible = &self.described.clocks.as_ref()?.compatible;

@@ -1,11 +1,13 @@
 //! Writes the overlay for one tree, and merges the two to see that they fit.
 
 use super::compose::{Dtso, compose};
+use super::conflicts::Judged;
 use super::refusal::{Conflicts, Misfit, Refusal};
-use super::relink::relink;
+use super::relink::{Relinked, relink, target};
 use super::site::Site;
+use super::source::Source;
 use super::{complete, conflicts};
-use crate::devicetree::{Node, Tree};
+use crate::devicetree::{Edit, Node, Tree};
 use paneld_model::mode::Link;
 use paneld_model::profile::{Overlay, Setup};
 
@@ -31,7 +33,20 @@ pub fn overlay_for(
     let site = Site::new(setup, &stated, base)?;
     let board = complete::from_tree(setup, &stated, base);
     let mut dtso = compose(setup, &board, link, Some(&site))?;
-    dtso.text = relink(&dtso.text, base)?;
+    if let (Ok(draft), None) = (base.clone().with_source(&dtso.text), site.own_panel) {
+        dtso.text += &fragments(&conflicts::still_needed(setup, &site, &draft));
+    }
+    let Relinked { text, unlabelled } = relink(&dtso.text, base)?;
+    dtso.text = text;
+    if !unlabelled.is_empty() {
+        if delivery == Delivery::Overlay {
+            return Err(Misfit::Unlabelled(unlabelled.into_iter().collect()));
+        }
+        let record = "the tree lacks symbols, so this source only records what was merged and no \
+                      bootloader can apply it; boot the merged tree";
+        dtso.text.insert_str(0, "// For the record only: boot the tree that `--dtb` wrote.\n");
+        dtso.warnings.push(record.to_owned());
+    }
 
     let other_panel = other_panel(&site, &stated).map(|panel| {
         let path = panel.path();
@@ -55,10 +70,6 @@ pub fn overlay_for(
             return Ok((dtso, None));
         }
     };
-    let found = conflicts::find(&site, &merged);
-    if !found.is_empty() {
-        return Err(Misfit::Conflicts(Conflicts(found)));
-    }
     for (path, property) in leftovers(setup, &site) {
         let fault = format!("{path} has `{property}`, which a single link must not have");
         if delivery == Delivery::Overlay {
@@ -68,7 +79,27 @@ pub fn overlay_for(
         dtso.warnings.push(format!("{fault}; only the merged tree is rid of it, so boot that"));
         merged.remove_property(&path, property);
     }
+    let Judged { conflicts, warnings } = conflicts::judge(setup, &site, &merged);
+    if !conflicts.is_empty() {
+        return Err(Misfit::Conflicts(Conflicts(conflicts)));
+    }
+    dtso.warnings.extend(warnings);
     Ok((dtso, Some(merged)))
+}
+
+/// Each list of edits, under the fault that it mends.
+fn fragments(mends: &[(String, Vec<Edit>)]) -> String {
+    let mut out = Source::default();
+    for (fault, edits) in mends {
+        out.heading(&format!("As the tree stood: {fault}."));
+        for edits in edits.chunk_by(|a, b| a.node == b.node) {
+            out.node(&format!("&{}", target(&edits[0].node)), |out| {
+                edits.iter().for_each(|edit| out.properties(&(edit.statement() + ";")));
+            });
+        }
+    }
+    let text = out.finish();
+    if text.is_empty() { text } else { format!("\n{text}") }
 }
 
 /// One that the overlay cannot switch off: its own, or any beside a board file's own source.

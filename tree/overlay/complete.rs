@@ -23,7 +23,11 @@ pub fn from_tree(setup: &Setup, board: &Overlay, tree: &Tree) -> Overlay {
             ..listed
         })
     });
-    full.gpio = found.chain(board.gpio.iter().cloned()).collect();
+    // No line is on these, and a refusal lists them.
+    let others = tree.chip_names("gpio-controller").into_iter();
+    let others =
+        others.map(|chip| GpioController { chip: Some(chip), ..GpioController::default() });
+    full.gpio = found.chain(board.gpio.iter().cloned()).chain(others).collect();
 
     // A board file with source of its own and no `pinmux` does its own muxing.
     if let Some(pins) = pins.filter(|_| board.pinmux.is_some() || board.nodes.is_none()) {

@@ -4,13 +4,13 @@ use super::existing::{self, TreeSupply};
 use super::link::Joint;
 use super::pins::Pins;
 use super::refusal::Refusal;
-use super::site::Site;
+use super::site::{Site, wires};
 use super::source::Source;
 use super::supply::{REGULATOR_NAME, Supply, delays};
 use super::{clocks, complete, panel};
 use crate::devicetree::{Node, pin_groups};
 use paneld_model::mode::Link;
-use paneld_model::profile::{Device, Line, Overlay, PanelDriver, Setup};
+use paneld_model::profile::{Device, Line, Overlay, PanelDriver, Setup, Wire};
 use paneld_model::units::Span;
 
 pub struct Dtso {
@@ -42,13 +42,21 @@ pub fn compose(
 ) -> Result<Dtso, Refusal> {
     let mut warnings = link.warnings.clone();
     let joint = Joint::new(setup, board, site)?;
-    let supply = Supply::new(setup, board, link, &mut warnings)?;
+    let supply = Supply::new(setup, board, link, site.is_some(), &mut warnings)?;
     let tree_supply = TreeSupply::new(setup, site, &mut warnings);
     let kept = site.map_or(Vec::new(), |site| existing::pin_groups_to_keep(site, board));
     let pins = Pins::new(setup, board, link, site, kept)?;
     let order = panel::pixel_order(setup, &mut warnings);
     warnings.extend(untried(setup));
-    warnings.extend(site.and_then(|site| pwm_without_pins(setup, board, site)));
+    if let Some(site) = site {
+        warnings.extend(pwm_without_pins(setup, board, site));
+        warnings.extend(not_in_tree(setup, site));
+        let rivals = site.transmitter.map_or(Vec::new(), |found| found.phy_sharers());
+        let unlisted = rivals.into_iter().filter(|&node| !existing::is_listed(board, node));
+        warnings.extend(
+            unlisted.map(|node| format!("{} has the same PHY, and is disabled", node.path())),
+        );
+    }
 
     let mut out = Source::default();
     out.comment(&opening(setup, board, link, &warnings));
@@ -111,6 +119,29 @@ fn untried(setup: &Setup) -> Option<String> {
     transmitter
         .untried
         .then(|| format!("overlays for the {name} are untried: none has been booted"))
+}
+
+/// Such a chip may be real, as one on USB is, so it is not refused.
+fn not_in_tree(setup: &Setup, site: &Site) -> Vec<String> {
+    let mut lost = Vec::new();
+    let listed =
+        |wire: &Wire| setup.board.overlay.as_ref().is_some_and(|it| it.locate(wire).is_some());
+    for (purpose, wire) in wires(setup) {
+        if !listed(&wire) && site.lines.iter().all(|(found, _)| *found != purpose) {
+            lost.push((purpose, "gpio-controller"));
+        }
+    }
+    let own_source = setup.board.overlay.as_ref().is_some_and(|it| it.pwm.is_some());
+    if setup.dimmer().is_some() && site.pwm.is_none() && !own_source {
+        lost.push(("the PWM".to_owned(), "#pwm-cells"));
+    }
+    let say = |(purpose, property)| {
+        let chips = site.tree.chip_names(property).join(", ");
+        format!(
+            "{purpose} is on none of the tree's controllers ({chips}), so it was not checked or set up"
+        )
+    };
+    lost.into_iter().map(say).collect()
 }
 
 /// A PWM that the tree never used has probably no pad either.

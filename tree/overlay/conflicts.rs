@@ -1,90 +1,123 @@
-//! What is wrong with the merged tree. A bootloader would apply it without a word, and Linux would
-//! then give a pin to whichever driver asked first.
+//! What is wrong with the merged tree. A bootloader would apply it without a word.
+//!
+//! The judge decides, as it does for `audit`. This adds only what no tree shows: the lines, the PWM
+//! and the bus that the daemon will use, and the display that the overlay would put out unasked.
+
+use paneld_model::profile::Setup;
 
 use super::refusal::Conflict;
-use super::site::Site;
-use crate::devicetree::{Claim, Node, Regulator, Resource, Tree, Use};
+use super::site::{Site, is_from_our_overlay};
+use crate::audit::{self, Audit, Basis, Subject};
+use crate::circuit::Circuit;
+use crate::devicetree::{Edit, Node, OutputNode, Resource, Tree};
+use crate::judge::{self, Fault, Finding, Gravity};
 
-pub fn find(site: &Site, merged: &Tree) -> Vec<Conflict> {
-    let claims = merged.claims();
-    let mut found = Vec::new();
-    let all = [taken(site, &claims), doubly_muxed(site, &claims), shared_pll(site, merged)];
-    for conflict in all.into_iter().flatten().chain(one_way(site.tree, merged)) {
-        if !found.contains(&conflict) {
-            found.push(conflict);
-        }
-    }
-    found
+pub struct Judged {
+    pub conflicts: Vec<Conflict>,
+    pub warnings: Vec<String>,
 }
 
-/// The node as the tree had it before the overlay.
-fn before<'a>(base: &'a Tree, node: Node) -> Option<Node<'a>> {
-    base.at(&node.path())
+fn circuit<'a>(site: &Site, merged: &'a Tree) -> Circuit<'a> {
+    let is_new = |node: &Node| site.tree.at(&node.path()).is_none();
+    let panel = merged.nodes().find(|node| is_from_our_overlay(*node) && is_new(node));
+    Circuit::of(panel.expect("every overlay adds its panel"), site.linux)
+}
+
+fn audit(setup: &Setup, circuit: &Circuit) -> Audit {
+    audit::audit(circuit, &Subject { setup: setup.clone(), basis: Basis::Named, real_board: true })
+}
+
+/// The judge's certain edits to nodes that the overlay relies on and does not write: a DSI host's
+/// clock, the pads of LVDS, and a backlight that stays. Each comes with the fault that it mends.
+pub fn still_needed(setup: &Setup, site: &Site, merged: &Tree) -> Vec<(String, Vec<Edit>)> {
+    let circuit = circuit(site, merged);
+    let findings = judge::path(&circuit).into_iter().filter(|it| ["pll", "pad"].contains(&it.key));
+    let mut faults: Vec<Fault> = findings.filter_map(|it| it.fault).collect();
+    if let Some(lamp) = site.backlight.map(Node::path) {
+        let causes = audit(setup, &circuit).causes().into_iter().map(|cause| cause.fault);
+        faults.extend(causes.filter(|fault| fault.nodes.first() == Some(&lamp)));
+    }
+    // The overlay's own clocks are those of the solved mode, and stand.
+    let is_plain =
+        |edit: &Edit| edit.value.is_some() && !edit.property.starts_with("assigned-clock");
+    let edits = faults.into_iter().filter_map(|fault| Some((fault.sentence, fault.remedy?.edits)));
+    edits.filter(|(_, edits)| !edits.is_empty() && edits.iter().all(is_plain)).collect()
+}
+
+pub fn judge(setup: &Setup, site: &Site, merged: &Tree) -> Judged {
+    let circuit = circuit(site, merged);
+    let mut conflicts = [twice(site), taken(site, merged), other_channel(site)].concat();
+    let mut warnings = Vec::new();
+
+    let audit = audit(setup, &circuit);
+    let cautions =
+        judge::path(&circuit).into_iter().filter(|it| it.gravity() == Some(Gravity::Caution));
+    let devices = judge::devices(&circuit, &daemons_devices(setup, merged));
+    let lines_named = conflicts.iter().any(|it| matches!(it, Conflict::Taken { .. }));
+    for Finding { key, fault, .. } in audit.findings.iter().cloned().chain(cautions).chain(devices)
+    {
+        let Some(fault) = fault else { continue };
+        match (key, fault.gravity) {
+            ("line" | "pwm", _) if lines_named => {}
+            ("pll_shared", _) => conflicts.push(Conflict::Pll(fault.nodes[0].clone())),
+            ("pwm_rest", _) => conflicts.push(Conflict::PwmRest(fault.sentence)),
+            (_, Gravity::Dark | Gravity::Limit) => {
+                conflicts.push(Conflict::Judged(fault.to_string()))
+            }
+            // That the tree is an excerpt, or hides a SELLVDS that the daemon sets, says nothing of ours.
+            ("path", Gravity::Caution) | ("mapping", _) => {}
+            (_, Gravity::Unknown | Gravity::Caution) => warnings.push(fault.to_string()),
+        }
+    }
+    let is_rule = |key: &str| audit.findings.iter().all(|finding| finding.key != key);
+    for broken in audit.faults().into_iter().filter(|cause| is_rule(&cause.key)) {
+        let (rule, sentence) = (broken.key, broken.fault.sentence);
+        let of_shared = site.vcc.is_some_and(|vcc| broken.fault.nodes.contains(&vcc.path()));
+        let way_out =
+            if of_shared { " (`delays: true` under `lines.vcc` sets its waits)" } else { "" };
+        conflicts.push(Conflict::Judged(format!("it would break {rule}: {sentence}{way_out}")));
+    }
+    conflicts.sort();
+    conflicts.dedup();
+    Judged { conflicts, warnings }
+}
+
+fn daemons_devices<'a>(setup: &Setup, merged: &'a Tree) -> Vec<Node<'a>> {
+    let pwm = setup.dimmer().and_then(|(pwm, _)| merged.chip("#pwm-cells", &pwm.chip));
+    let bus = setup.board.i2c.as_ref().filter(|_| setup.panel.pins.i2c);
+    pwm.into_iter().chain(bus.and_then(|bus| merged.chip("reg", &bus.adapter))).collect()
+}
+
+/// Only the tree shows that two names mean one line.
+fn twice(site: &Site) -> Vec<Conflict> {
+    let repeated = site.lines.iter().enumerate().filter_map(|(place, (purpose, line))| {
+        let (user, _) = site.lines[..place].iter().find(|(_, earlier)| earlier == line)?;
+        let (purpose, user) = (purpose.clone(), user.clone());
+        Some(Conflict::Taken { purpose, resource: line.to_string(), user })
+    });
+    repeated.collect()
 }
 
 /// Other nodes' claims on the panel's lines and PWM channel.
-fn taken(site: &Site, claims: &[Claim]) -> Vec<Conflict> {
-    let supplies =
-        site.backlight.into_iter().flat_map(|node| Regulator::chain(node, "power-supply"));
-    let kept: Vec<Node> = supplies.map(|supply| supply.node).chain(site.backlight).collect();
+fn taken(site: &Site, merged: &Tree) -> Vec<Conflict> {
+    let claims = merged.claims();
+    // A merge only adds nodes, after the old ones, so those are the same nodes in both trees.
+    let added = merged.nodes().skip(site.tree.nodes().count());
+    let ours: Vec<Node> = site.kept().into_iter().chain(added).collect();
     let wanted = site.lines.iter().cloned().chain(site.pwm.map(|pwm| ("the PWM".to_owned(), pwm)));
     let conflict = |(purpose, resource): (String, Resource)| {
-        // A merge only adds nodes, so a controller is the same node in both trees.
-        let mut other_users = claims.iter().filter(|claim| {
-            let harmless = matches!(claim.how, Use::Pad { as_gpio: true, .. })
-                && site.is_muxed(resource)
-                || matches!(claim.how, Use::Pad { .. }) && site.inherits(resource);
-            claim.resource == resource
-                && !harmless
-                && before(site.tree, claim.by).is_some_and(|node| !kept.contains(&node))
-        });
-        let user = other_users.next()?.to_string();
+        let user = judge::holders(&claims, resource, &ours).first()?.to_string();
         Some(Conflict::Taken { purpose, resource: resource.to_string(), user })
     };
     wanted.filter_map(conflict).collect()
 }
 
-/// The pads of a device that the overlay enables, such as the PWM, that another device has too.
-fn doubly_muxed(site: &Site, claims: &[Claim]) -> Vec<Conflict> {
-    let group = |claim: &Claim| match claim.how {
-        Use::Pad { group, .. } => Some(group.path()),
-        Use::Signal(_) => None,
-    };
-    let in_use: Vec<String> = site.claims.iter().filter_map(group).collect();
-    let is_line = |claim: &Claim| site.lines.iter().any(|(_, line)| *line == claim.resource);
-    let new =
-        claims.iter().filter(|claim| group(claim).is_some_and(|group| !in_use.contains(&group)));
-    let conflict = |claim: &Claim| {
-        // A device may drive, as a GPIO, a pad that another node's group makes one.
-        let as_gpio = matches!(claim.how, Use::Pad { as_gpio: true, .. });
-        let other = claims.iter().find(|other| {
-            let clashes = !as_gpio || group(other).is_some();
-            other.resource == claim.resource && other.by != claim.by && clashes
-        })?;
-        let (purpose, resource) =
-            (format!("a pin of {}", claim.by.path()), claim.resource.to_string());
-        Some(Conflict::Taken { purpose, resource, user: other.to_string() })
-    };
-    new.filter(|claim| !is_line(claim)).filter_map(conflict).collect()
-}
-
-fn shared_pll(site: &Site, merged: &Tree) -> Vec<Conflict> {
-    let sharers = site.transmitter.map_or(Vec::new(), |found| found.pll_sharers(&site.outputs));
-    // The overlay disables the other channel by itself, so there only the board file's word counts.
-    let is_channel = |node: Node| node.parent() == site.transmitter.map(|found| found.node);
-    let stays = |&node: &Node| {
-        !site.goes(node) && (is_channel(node) || before(merged, node).is_some_and(Node::enabled))
-    };
-    sharers.into_iter().filter(stays).map(|node| Conflict::Pll(node.path())).collect()
-}
-
-/// Those that the overlay brings about.
-fn one_way(base: &Tree, merged: &Tree) -> Vec<Conflict> {
-    let broken = |end: Node| {
-        let remote = end.follow("remote-endpoint")?;
-        let link = Conflict::OneWay { from: end.path(), to: remote.path() };
-        (remote.follow("remote-endpoint") != Some(end)).then_some(link)
-    };
-    let old: Vec<_> = base.enabled_nodes().filter_map(broken).collect();
-    merged.enabled_nodes().filter_map(broken).filter(|link| !old.contains(link)).collect()
+/// The overlay disables an LDB's other channel, so the board file must give up what is on it.
+fn other_channel(site: &Site) -> Vec<Conflict> {
+    let outputs = site.transmitter.map_or(Vec::new(), |found| found.outputs());
+    let is_other = |it: &OutputNode| site.outputs.iter().all(|ours| ours.channel != it.channel);
+    let others = outputs.into_iter().filter(|it| is_other(it) && it.in_use());
+    let users = others.filter_map(|it| it.sink().or(it.channel));
+    let stays = |node: &Node| !site.goes(*node) && !site.old_panels.contains(node);
+    users.filter(stays).map(|node| Conflict::Pll(node.path())).collect()
 }

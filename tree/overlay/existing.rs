@@ -19,10 +19,14 @@ pub fn pin_groups_to_keep(site: &Site, board: &Overlay) -> Vec<String> {
     groups
 }
 
+/// The board file has it under `overlay.disable`.
+pub fn is_listed(board: &Overlay, node: Node) -> bool {
+    board.disable.iter().any(|name| node.tree().named(name) == Some(node))
+}
+
 pub fn switch_off(out: &mut Source, site: &Site, board: &Overlay) {
-    let listed =
-        |node: &Node| board.disable.iter().any(|name| site.tree.named(name) == Some(*node));
-    let mut nodes = site.replaced.iter().chain(&site.disabled).filter(|n| !listed(n)).peekable();
+    let nodes = site.replaced.iter().chain(&site.disabled);
+    let mut nodes = nodes.filter(|&&node| !is_listed(board, node)).peekable();
     if nodes.peek().is_some() {
         out.heading("What the new panel replaces.");
         nodes.for_each(|&node| out.status(&target_of(node), "disabled"));
@@ -55,8 +59,10 @@ fn supplies_to_keep_on<'a>(site: &Site<'a>) -> Vec<Node<'a>> {
         let nearest = chain.iter().find(|supply| supply.is_switched() || supply.always_on);
         let nearest = nearest.filter(|supply| !supply.always_on).map(|supply| supply.node);
         // The old panel's own supply is VCC, and comes up with the new panel.
-        let is_vcc =
-            |node| site.old_panels.iter().any(|old| old.follow("power-supply") == Some(node));
+        let is_vcc = |node| {
+            Some(node) == site.vcc
+                || site.old_panels.iter().any(|old| old.follow("power-supply") == Some(node))
+        };
         found.extend(nearest.filter(|&n| !site.goes(n) && !is_vcc(n) && !found.contains(&n)));
     }
     found

@@ -6,11 +6,12 @@
 //! 1. `site` finds the outputs that the panel takes, and the nodes that it replaces.
 //! 2. `complete` fills in what the board file leaves to the tree.
 //! 3. `compose` writes the overlay, naming the tree's nodes by path.
-//! 4. `relink` turns those paths into labels or phandles.
-//! 5. `conflicts` judges the merged tree.
+//! 4. `relink` turns those paths into labels, where the tree has them.
+//! 5. `conflicts` puts the merged tree before the judge.
 
 mod backlight;
 mod base;
+mod binding;
 mod clocks;
 mod complete;
 mod compose;
@@ -26,6 +27,7 @@ mod source;
 mod supply;
 
 pub use base::{Delivery, overlay_for};
+pub use binding::unserved;
 pub use compose::{Dtso, overlay};
 pub use site::is_from_our_overlay;
 pub use supply::{REGULATOR_NAME, delays};

@@ -1,5 +1,7 @@
 //! The board's lines as the device tree names them, and the muxing that makes them GPIOs.
 
+use std::collections::BTreeSet;
+
 use super::refusal::Refusal;
 use super::relink::target_of;
 use super::site::{Site, wires};
@@ -50,7 +52,9 @@ impl<'a> Pin<'a> {
             })
         });
         pin.ok_or_else(|| {
-            let chips: Vec<_> = board.gpio.iter().filter_map(|gpio| gpio.chip.as_deref()).collect();
+            let chips: BTreeSet<_> =
+                board.gpio.iter().filter_map(|gpio| gpio.chip.as_deref()).collect();
+            let chips = Vec::from_iter(chips);
             let hint = match wire.and_then(|wire| wire.chip.as_deref()) {
                 Some(chip) if !chips.is_empty() && !chips.contains(&chip) => {
                     format!("; no chip is called `{chip}`, and there are: {}", chips.join(", "))

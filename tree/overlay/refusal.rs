@@ -20,6 +20,13 @@ pub enum Misfit {
     )]
     NoSymbols(Vec<String>),
     #[error(
+        "it has no symbols for {}, and a phandle's number would name another device once the tree is \
+         rebuilt. Write the merged tree with `--dtb FILE` and boot that, or build the tree again \
+         with `make DTC_FLAGS=-@ dtbs`",
+        .0.join(", ")
+    )]
+    Unlabelled(Vec<String>),
+    #[error(
         "it lacks {}; check that this tree{} is the board's, or start a board file from it with \
          `panelctl board`",
         lacking(labels, paths),
@@ -35,14 +42,17 @@ pub enum Misfit {
     Unreadable(SyntaxError),
 }
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub enum Conflict {
     #[error("{purpose} is on {resource}, which {user} uses")]
     Taken { purpose: String, resource: String, user: String },
     #[error("{0} uses the PLL that the panel's link needs")]
     Pll(String),
-    #[error("the link from {from} to {to} runs one way")]
-    OneWay { from: String, to: String },
+    #[error("{0}, so the board file needs `converter: daemon`")]
+    PwmRest(String),
+    /// In the words of `audit`.
+    #[error("{0}")]
+    Judged(String),
 }
 
 #[derive(Clone, Debug, thiserror::Error)]

@@ -2,6 +2,9 @@
 //!
 //! The writers name the tree's nodes by path. That is right for a fragment's target, but inside a
 //! property a bootloader resolves only labels, and those only in a tree that has symbols.
+//!
+//! A phandle's number is never written. The next build of the tree gives it to another node, and
+//! the overlay would then apply without a word and switch that node's line.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -25,20 +28,30 @@ struct Reference<'a> {
     in_cells: bool,
 }
 
-pub fn relink(dtso: &str, base: &Tree) -> Result<String, Misfit> {
+pub struct Relinked {
+    pub text: String,
+    /// The nodes that a property still names by path. With any, no bootloader can apply the text.
+    pub unlabelled: BTreeSet<String>,
+}
+
+pub fn relink(dtso: &str, base: &Tree) -> Result<Relinked, Misfit> {
     let (references, defined) = scan(dtso);
     let outside = references.iter().filter(|reference| !defined.contains(reference.name));
     let missing = outside.clone().map(|r| r.name).filter(|name| base.named(name).is_none());
     refuse_missing(missing.collect(), base)?;
 
     let (mut text, mut copied, mut unnumbered) = (String::new(), 0, Vec::new());
+    let mut unlabelled = BTreeSet::new();
     for reference in outside.filter(|reference| reference.name.starts_with('/')) {
         let Some(node) = base.at(reference.name) else { continue };
         let label = node.label().filter(|label| !defined.contains(label));
         let spelled = match (label, node.phandle()) {
             (Some(label), _) => format!("&{label}"),
             _ if !reference.in_cells => continue,
-            (None, Some(phandle)) => format!("{phandle:#x} /* {} */", node.path()),
+            (None, Some(_)) => {
+                unlabelled.insert(node.path());
+                continue;
+            }
             (None, None) => {
                 let known = unnumbered.iter().position(|known| *known == node);
                 let index = known.unwrap_or(unnumbered.len());
@@ -55,7 +68,7 @@ pub fn relink(dtso: &str, base: &Tree) -> Result<String, Misfit> {
         let (parent, name) = (target_of(node.parent().unwrap_or(node)), node.full_name());
         text += &format!("\n&{parent} {{\n\tpanel_uses{index}: {name} {{ }};\n}};\n");
     }
-    Ok(text)
+    Ok(Relinked { text, unlabelled })
 }
 
 fn refuse_missing(missing: BTreeSet<&str>, base: &Tree) -> Result<(), Misfit> {

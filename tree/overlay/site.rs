@@ -1,14 +1,18 @@
 //! Where in a given tree the panel goes, and what must make way for it.
 
+use super::binding::{unserved, unserved_dual_link};
 use super::refusal::Refusal;
+use crate::board::Hookup;
+use crate::circuit::{Circuit, Socket, sockets};
 use crate::devicetree::{
-    Backlight, Claim, Node, OutputNode, PanelNode, Regulator, Resource, TransmitterNode, Tree, Use,
-    matching,
+    Backlight, Claim, Node, OutputNode, Regulator, Resource, TransmitterNode, Tree, Use, matching,
 };
-use paneld_model::profile::{Overlay, Setup, Wire};
+use crate::kernel::{Kernel, Linux};
+use paneld_model::profile::{Line, Overlay, Setup, Wire};
 
 pub struct Site<'a> {
     pub tree: &'a Tree,
+    pub linux: Linux,
     pub claims: Vec<Claim<'a>>,
     /// `None` where the board file joins the panel by its own source, or the tree has no such node.
     pub transmitter: Option<TransmitterNode<'a>>,
@@ -17,6 +21,8 @@ pub struct Site<'a> {
     /// Each line that the panel uses, by what it is for.
     pub lines: Vec<(String, Resource<'a>)>,
     pub pwm: Option<Resource<'a>>,
+    /// The regulator that the board file names for VCC.
+    pub vcc: Option<Node<'a>>,
     /// The panels on those outputs.
     pub old_panels: Vec<Node<'a>>,
     /// Those, and the backlights and regulators whose job the overlay or the daemon takes over.
@@ -75,6 +81,12 @@ pub fn wires(setup: &Setup) -> Vec<(String, Wire)> {
 impl<'a> Site<'a> {
     pub fn new(setup: &'a Setup, board: &Overlay, tree: &'a Tree) -> Result<Self, Refusal> {
         let transmitter = find_transmitter(setup, board, tree)?;
+        if let Some(found) = transmitter {
+            let dual = if setup.panel.lvds.links == 2 { unserved_dual_link(found) } else { None };
+            if let Some(why) = unserved(found).or(dual) {
+                return Err(Refusal(why));
+            }
+        }
         let outputs = transmitter.map(|found| taken_outputs(setup, board, found)).transpose()?;
         let line = |(purpose, wire)| {
             locate(tree, board, &wire).map(|(node, at)| (purpose, Resource::Line(node, at)))
@@ -82,13 +94,16 @@ impl<'a> Site<'a> {
         let pwm = setup.dimmer().and_then(|(pwm, _)| {
             Some(Resource::Pwm(tree.chip("#pwm-cells", &pwm.chip)?, pwm.channel))
         });
+        let vcc = setup.board.lines.get(Line::Vcc).and_then(|wire| wire.regulator.as_ref());
         let mut site = Self {
             tree,
+            linux: Kernel::for_board(setup, Some(tree), None).linux,
             claims: tree.claims(),
             transmitter,
             outputs: outputs.unwrap_or_default(),
             lines: wires(setup).into_iter().filter_map(line).collect(),
             pwm,
+            vcc: vcc.and_then(|name| tree.named(name)),
             old_panels: Vec::new(),
             replaced: Vec::new(),
             disabled: Vec::new(),
@@ -98,43 +113,79 @@ impl<'a> Site<'a> {
         if let Some(transmitter) = transmitter.filter(|_| site.own_panel.is_none()) {
             site.disabled = board.disable.iter().filter_map(|name| tree.named(name)).collect();
             site.disabled.extend(matching(tree, &transmitter.described.also_disable));
+            site.disabled.extend(transmitter.phy_sharers());
             site.make_way(setup, transmitter);
         }
         Ok(site)
     }
 
-    fn make_way(&mut self, setup: &Setup, transmitter: TransmitterNode<'a>) {
-        let dual = setup.panel.lvds.links == 2;
-        let outputs = if dual { transmitter.outputs() } else { self.outputs.clone() };
-        let panels: Vec<PanelNode> = outputs.iter().filter_map(|output| output.panel()).collect();
-        for panel in &panels {
-            self.replace(panel.node);
+    fn make_way(&mut self, setup: &'a Setup, transmitter: TransmitterNode<'a>) {
+        let old = self.old_circuits(setup, transmitter);
+        self.old_panels = old.iter().map(|old| old.circuit.panel).collect();
+        for panel in self.old_panels.clone() {
+            // A timing in an LDB's channel has no node to switch off, and yields to any panel.
+            if panel.parent() != Some(transmitter.node) || panel.has("compatible") {
+                self.replace(panel);
+            }
         }
-        self.old_panels = self.replaced.clone();
+        // A second transmitter would wait for ever for the old panel, and the whole card with it.
+        let ours: Vec<Node> = transmitter.outputs().iter().map(|output| output.holder).collect();
+        for Socket { transmitter: other, output, .. } in sockets(self.tree, self.linux) {
+            let feeds_old = output.sink().is_some_and(|sink| self.old_panels.contains(&sink));
+            if feeds_old && other.node.enabled() && !ours.contains(&other.node) {
+                self.replace(other.node);
+            }
+        }
 
-        let listed = self
-            .disabled
-            .iter()
-            .filter(|node| node.name().contains("backlight") || node.has("pwms"));
-        let old = panels.iter().filter_map(|panel| panel.node.follow("backlight"));
-        let backlights: Vec<Node> = old.chain(listed.copied()).collect();
+        let is_light = |node: &&Node| node.name().contains("backlight") || node.has("pwms");
+        let named = old.iter().filter_map(|old| old.circuit.own_backlight().map(Backlight::node));
+        let backlights: Vec<Node> =
+            named.chain(self.disabled.iter().filter(is_light).copied()).collect();
         if let Some(device) = &setup.board.backlight_device {
             let labelled = device.label.as_ref().and_then(|label| self.tree.labelled(label));
             self.backlight = labelled.or(backlights.first().copied());
         }
-        let mut supplies: Vec<Regulator> = panels.iter().flat_map(|panel| panel.supply()).collect();
+        let mut chains = Vec::new();
         for node in backlights {
             // Another driver's backlight has no line or channel that we could take over.
             let is_stock = !matches!(Backlight::new(node), Backlight::Other(_));
             if is_stock && Some(node) != self.backlight && self.other_consumers(node).is_empty() {
                 self.replace(node);
-                supplies.extend(Regulator::chain(node, "power-supply"));
+                chains.push(Regulator::chain(node, "power-supply"));
             }
         }
-        for supply in supplies {
+        for old in old {
+            chains.extend(old.rails.into_iter().map(|rail| rail.chain));
+            chains.push(old.circuit.supply);
+        }
+        chains.iter().for_each(|chain| self.take_over(chain));
+    }
+
+    /// What the outputs that we take have on them now.
+    fn old_circuits(&self, setup: &'a Setup, transmitter: TransmitterNode<'a>) -> Vec<Hookup<'a>> {
+        let dual = setup.panel.lvds.links == 2;
+        let outputs = if dual { transmitter.outputs() } else { self.outputs.clone() };
+        let circuit = |(channel, output): (usize, OutputNode<'a>)| {
+            let socket = Socket { facts: &setup.board.transmitter, transmitter, output, channel };
+            let parallel = output.sink().filter(|_| transmitter.described.parallel_too);
+            Circuit::on(socket, self.linux).or(parallel.map(|panel| Circuit::of(panel, self.linux)))
+        };
+        outputs.into_iter().enumerate().filter_map(circuit).map(Hookup::new).collect()
+    }
+
+    /// Replaces the regulators that are on our lines, and those that only pass on their rails.
+    fn take_over(&mut self, chain: &[Regulator<'a>]) {
+        let on_our_line = |supply: &Regulator| {
             let switch = supply.gpio.map(|gpio| Resource::Line(gpio.controller, gpio.offset));
-            let is_ours = self.lines.iter().any(|(_, line)| Some(*line) == switch);
-            if is_ours && supply.fixed && self.other_consumers(supply.node).is_empty() {
+            self.lines.iter().any(|(_, line)| Some(*line) == switch)
+        };
+        let last = chain.iter().rposition(|it| on_our_line(it) || Some(it.node) == self.vcc);
+        let passes_on = |supply: &Regulator| supply.gpio.is_none() && !supply.always_on;
+        let ours = chain.iter().take(last.map_or(0, |last| last + 1));
+        let ours: Vec<_> =
+            ours.filter(|it| it.fixed && (on_our_line(it) || passes_on(it))).collect();
+        for supply in ours {
+            if Some(supply.node) != self.vcc && self.other_consumers(supply.node).is_empty() {
                 self.replace(supply.node);
             }
         }
@@ -153,11 +204,19 @@ impl<'a> Site<'a> {
 
     /// Those that will still depend on a supply or a backlight.
     pub fn other_consumers(&self, node: Node<'a>) -> Vec<Node<'a>> {
-        node.consumers().filter(|&user| !self.goes(user) && Some(user) != self.own_panel).collect()
+        let is_panel = |user| self.old_panels.contains(&user) || Some(user) == self.own_panel;
+        node.consumers().filter(|&user| !self.goes(user) && !is_panel(user)).collect()
+    }
+
+    /// The backlight that stays in use, and its supplies.
+    pub fn kept(&self) -> Vec<Node<'a>> {
+        let supplies =
+            self.backlight.into_iter().flat_map(|it| Regulator::chain(it, "power-supply"));
+        supplies.map(|supply| supply.node).chain(self.backlight).collect()
     }
 
     /// Whether a replaced node had this line, which shows that its pad works as it is.
-    pub fn inherits(&self, line: Resource) -> bool {
+    fn inherits(&self, line: Resource) -> bool {
         self.claims.iter().any(|claim| {
             let drives = matches!(claim.how, Use::Signal(_));
             claim.resource == line && drives && self.replaced.contains(&claim.by)
@@ -165,11 +224,13 @@ impl<'a> Site<'a> {
     }
 
     /// Whether its pad is a GPIO without a group of ours: inherited, or made one by a group that
-    /// we take over or that the pin controller itself applies.
+    /// we take over, that a kept backlight has, or that the pin controller itself applies.
     pub fn is_muxed(&self, line: Resource) -> bool {
         let by_group = |claim: &Claim| match claim.how {
             Use::Pad { group, as_gpio: true } => {
-                self.replaced.contains(&claim.by) || group.lineage().any(|node| node == claim.by)
+                self.replaced.contains(&claim.by)
+                    || self.kept().contains(&claim.by)
+                    || group.lineage().any(|node| node == claim.by)
             }
             _ => false,
         };

@@ -35,6 +35,7 @@ impl<'a> Supply<'a> {
         setup: &'a Setup,
         board: &'a Overlay,
         link: &Link,
+        has_tree: bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Refusal> {
         let mut plan =
@@ -47,7 +48,7 @@ impl<'a> Supply<'a> {
             }
         }
         let trees_vcc = setup.board.lines.get(Line::Vcc).and_then(|wire| wire.regulator.as_deref());
-        let lamp = Lamp::new(setup, board, &plan.drivers)?;
+        let lamp = Lamp::new(setup, board, &plan.drivers, has_tree)?;
         Ok(Self { plan, pins, lamp, trees_vcc: trees_vcc.map(target) })
     }
 

@@ -44,12 +44,7 @@ pub fn wiring(signal: &str, gpio: Gpio, inverted: bool) -> String {
     format!("lines.{signal} is line {} of {controller}{inverted}", gpio.offset)
 }
 
-/// The first of the nodes that could be the panel's `role`, with a warning that names them all.
-pub fn stand_in<'a>(role: &str, nodes: &[Node<'a>], found: &mut Found) -> Option<Node<'a>> {
-    let (&first, others) = nodes.split_first()?;
-    let others: String = others.iter().map(|node| format!(", and not {}", node.path())).collect();
-    found
-        .warnings
-        .push(format!("the panel names no {role}, so {} is taken for it{others}", first.path()));
-    Some(first)
+/// For a node that nothing joins to the panel.
+pub fn stand_in(role: &str, node: Node, found: &mut Found) {
+    found.warnings.push(format!("the panel names no {role}, so {} is taken for it", node.path()));
 }

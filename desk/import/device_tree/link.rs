@@ -7,6 +7,7 @@ use crate::import::found::{Found, Swap};
 use crate::import::settings::Settings;
 use paneld_model::profile::Mapping::{self, Jeida, Vesa};
 use paneld_model::profile::Parity;
+use paneld_tree::circuit::{Circuit, EVEN, ODD};
 use paneld_tree::devicetree::{Node, PanelNode};
 
 /// A mapping and its lanes.
@@ -45,7 +46,12 @@ fn transmitters(panel: Node) -> impl Iterator<Item = Node> {
     PanelNode { node: panel }.transmitter().filter(|&node| named_lvds(node))
 }
 
-pub fn is_lvds(timing: Option<Node>, panel: Node) -> bool {
+/// Behind a transmitter that we do not know, vendors' properties have to tell.
+pub fn is_lvds(timing: Option<Node>, circuit: &Circuit) -> bool {
+    if circuit.socket.is_some() || circuit.entry.is_some() {
+        return circuit.is_lvds();
+    }
+    let panel = circuit.panel;
     let states_format = |node: Node| {
         let settings = Settings::of_node(node);
         MAPPINGS.iter().any(|key| settings.text(key).and_then(named_mapping).is_some())
@@ -82,6 +88,7 @@ fn unjoined(panel: Node) -> impl Iterator<Item = Node> {
 pub fn describe<'a>(
     timing: Option<Node<'a>>,
     panel: Node<'a>,
+    circuit: &Circuit<'a>,
     ledger: &mut Ledger<'a>,
     found: &mut Found,
 ) {
@@ -93,7 +100,7 @@ pub fn describe<'a>(
     let all: Vec<Rc<Settings>> =
         nodes.iter().chain(&ports).map(|&node| ledger.open(node)).collect();
     format(&all, found);
-    links(panel, &all, found);
+    links(panel, circuit, &all, found);
     for (key, swap) in SWAPS {
         if all.iter().filter(|settings| settings.is_set(key)).count() > 0 {
             found.swap(key, swap);
@@ -137,7 +144,7 @@ fn format(all: &[Rc<Settings>], found: &mut Found) {
     }
 }
 
-fn links(panel: Node, all: &[Rc<Settings>], found: &mut Found) {
+fn links(panel: Node, circuit: &Circuit, all: &[Rc<Settings>], found: &mut Found) {
     let anywhere = |key: &str| all.iter().filter(|settings| settings.is_set(key)).count() > 0;
     let halves = anywhere("dual-lvds-left-pixels") | anywhere("dual-lvds-right-pixels");
     if halves {
@@ -147,12 +154,10 @@ fn links(panel: Node, all: &[Rc<Settings>], found: &mut Found) {
                 .to_owned(),
         );
     }
-    let alternate = anywhere("dual-lvds-odd-pixels") | anywhere("dual-lvds-even-pixels");
+    // Drivers pair two ports only if both are marked.
+    let alternate = anywhere(ODD) & anywhere(EVEN);
+    let lone_mark = anywhere(ODD) != anywhere(EVEN);
     let flagged = DUAL_FLAGS.into_iter().filter(|flag| anywhere(flag)).count() > 0;
-    found.first_pins = panel.ports().min_by_key(|port| port.cell("reg")).and_then(|port| {
-        let odd = port.has("dual-lvds-odd-pixels").then_some(Parity::Odd);
-        odd.or(port.has("dual-lvds-even-pixels").then_some(Parity::Even))
-    });
     let output = |settings: &Rc<Settings>| match settings.text("rockchip,output") {
         Some("duallvds") => Some(2),
         Some("lvds") => Some(1),
@@ -164,8 +169,12 @@ fn links(panel: Node, all: &[Rc<Settings>], found: &mut Found) {
     let is_overlay = panel.tree().nodes().any(Node::is_external);
     let could_be_one =
         found.likely_links() == 1 || !is_overlay && found.video.clock.hz() <= FASTEST_LINK_HZ;
-    let implied =
-        could_be_one && all.iter().any(|it| it.has("data-mapping") || it.has("fsl,data-mapping"));
-    let dual = (halves || alternate || flagged).then_some(2);
-    found.links = dual.or(stated).or(found.links).or(implied.then_some(1));
+    let states_mapping = all.iter().any(|it| it.has("data-mapping") || it.has("fsl,data-mapping"));
+    let dual = halves || alternate || flagged || circuit.links() == 2;
+    let single = could_be_one && (states_mapping || lone_mark || circuit.socket.is_some());
+    found.links = if dual { Some(2) } else { stated.or(found.links).or(single.then_some(1)) };
+    let first_port = panel.ports().min_by_key(|port| port.cell("reg"));
+    found.first_pins = first_port.filter(|_| found.links == Some(2)).and_then(|port| {
+        port.has(ODD).then_some(Parity::Odd).or(port.has(EVEN).then_some(Parity::Even))
+    });
 }

@@ -7,16 +7,21 @@ use crate::import::found::Found;
 use crate::import::sequence::{Delay, Signal, Step};
 use crate::import::video::level;
 use paneld_model::profile::{Interval, Power};
-use paneld_tree::devicetree::{Gpio, Node, Regulator};
+use paneld_model::sequence::Signal::{Sellvds, Vcc};
+use paneld_tree::board::Hookup;
+use paneld_tree::circuit::Driver;
+use paneld_tree::devicetree::Node;
 
 /// `driver` has the delays of the kernel's own driver for this panel, if it has one.
 pub fn describe<'a>(
-    panel: Node<'a>,
+    hookup: &Hookup<'a>,
     driver: Option<&Power>,
     ledger: &mut Ledger<'a>,
     found: &mut Found,
 ) {
+    let panel = hookup.circuit.panel;
     let settings = ledger.open(panel);
+    found.warnings.extend_from_slice(&hookup.doubts);
     // Vendors' kernels read from the tree what Linux keeps in its driver.
     let delay = |name: &str, built_in: Option<&Interval>| {
         let keys = [format!("{name}-delay-ms"), format!("delay,{name}")];
@@ -25,10 +30,10 @@ pub fn describe<'a>(
         let built_in = built_in.map(|span| Delay::new(span, &format!("Linux's {name} delay")));
         in_tree.or(built_in).unwrap_or_default()
     };
-    let mut steps = rails(panel, ledger, found);
-    if let Some(gpio) = ledger.gpio(panel, "enable") {
-        steps.extend(enable(panel, gpio, found));
-    }
+    let mut steps = rails(hookup, ledger, found);
+    ledger.gpio(panel, "enable");
+    steps.extend(enable(hookup, found));
+    sellvds(hookup, found);
     wait(&mut steps, &delay("prepare", driver.map(|power| &power.vcc_to_lvds)));
     wait(&mut steps, &delay("reset", None));
     if let Some(gpio) = ledger.gpio(panel, "reset") {
@@ -36,7 +41,7 @@ pub fn describe<'a>(
         let name = found.sequence.declare("reset", Signal::Pin { active_low: !gpio.active_low });
         found.board.push(wiring(&name, gpio, false));
         steps.push((name, Delay::default()));
-        if panel.is_compatible("panel-lvds") {
+        if hookup.circuit.driver == Driver::Lvds {
             found.warnings.push("Linux's panel-lvds never releases `reset-gpios`, and this profile does; check the level".to_owned());
         }
     }
@@ -56,28 +61,29 @@ pub fn describe<'a>(
         before: delay("enable", driver.map(|power| &power.lvds_to_backlight)),
         after: delay("disable", driver.map(|power| &power.backlight_to_lvds_off)),
     };
-    backlight::describe(panel, waits, ledger, found);
+    backlight::describe(hookup, waits, ledger, found);
 }
 
 /// The drivers have this one line for whatever else a panel needs, so it has several uses.
-fn enable(panel: Node, gpio: Gpio, found: &mut Found) -> Option<Step> {
-    let has_supply = panel.properties().any(|(key, _)| key.ends_with("-supply"));
-    let is_sellvds = gpio.name().is_some_and(|name| name.to_lowercase().contains("sellvds"));
-    if is_sellvds && found.mapping.is_some() && found.lanes != Some(3) {
-        found.sellvds = Some(level(!gpio.active_low));
-        found.board.push(wiring("sellvds", gpio, false));
-        None
-    } else if has_supply {
-        let name = found.sequence.declare("enable", Signal::Pin { active_low: gpio.active_low });
-        found.board.push(wiring(&name, gpio, false));
-        Some((name, Delay::default()))
-    } else {
-        found.warnings.push(
-            "the panel has no supply, so `enable-gpios` is taken for VCC's switch".to_owned(),
-        );
+fn enable(hookup: &Hookup, found: &mut Found) -> Option<Step> {
+    let vcc = hookup.switch(Vcc).filter(|switch| switch.node == hookup.circuit.panel);
+    if let Some(gpio) = vcc.and_then(|switch| switch.gpio) {
+        let guess = "the panel has no switched supply, so `enable-gpios` is taken for VCC's switch";
+        found.warnings.push(guess.to_owned());
         found.board.push(wiring("vcc", gpio, gpio.active_low));
-        None
     }
+    let gpio = hookup.enable()?;
+    let name = found.sequence.declare("enable", Signal::Pin { active_low: gpio.active_low });
+    found.board.push(wiring(&name, gpio, false));
+    Some((name, Delay::default()))
+}
+
+fn sellvds(hookup: &Hookup, found: &mut Found) {
+    let Some(switch) = hookup.switch(Sellvds) else { return };
+    let Some(gpio) = switch.gpio else { return };
+    let is_on = !switch.node.has("output-low");
+    found.sellvds = Some(level(is_on != gpio.active_low));
+    found.board.push(wiring("sellvds", gpio, false));
 }
 
 fn wait(steps: &mut [Step], delay: &Delay) {
@@ -86,45 +92,21 @@ fn wait(steps: &mut [Step], delay: &Delay) {
     }
 }
 
-/// VCC is always among them. The tree does not order its supplies, so they keep their places.
-fn rails<'a>(panel: Node<'a>, ledger: &mut Ledger<'a>, found: &mut Found) -> Vec<Step> {
-    let keys = panel.properties().map(|(key, _)| key);
-    let mut supplies: Vec<&str> = keys
-        .filter(|key| key.ends_with("-supply") && panel.follow(key).is_some())
-        .take(16)
-        .collect();
-    supplies.sort_by_key(|key| {
-        !["power-supply", "vcc-supply", "vdd-supply", "lcd-supply"].contains(key)
-    });
-    let mut steps = Vec::new();
-    for (place, key) in supplies.into_iter().enumerate() {
-        ledger.open(panel).understand(key);
-        let name = match place {
-            0 => "vcc".to_owned(),
-            _ => found.sequence.declare(key.trim_end_matches("-supply"), Signal::Rail),
-        };
-        let startup = supply::rail(&name, &Regulator::chain(panel, key), ledger, found);
+/// VCC is always the first.
+fn rails<'a>(hookup: &Hookup<'a>, ledger: &mut Ledger<'a>, found: &mut Found) -> Vec<Step> {
+    let circuit = &hookup.circuit;
+    ledger.open(circuit.panel).understand("*-supply");
+    if hookup.supply_guessed {
+        stand_in("supply", circuit.supply[0].node, found);
+    }
+    let vcc = supply::rail("vcc", &hookup.own_part(Vcc, &circuit.supply), ledger, found);
+    let mut steps = vec![("vcc".to_owned(), vcc)];
+    for rail in &hookup.rails {
+        let name = found.sequence.declare(&rail.name, Signal::Rail);
+        let startup = supply::rail(&name, &rail.chain, ledger, found);
         steps.push((name, startup));
     }
-    if steps.is_empty() {
-        let startup = unjoined_supply(panel, found)
-            .map(|node| supply::rail("vcc", &[Regulator::new(node)], ledger, found));
-        steps.push(("vcc".to_owned(), startup.unwrap_or_default()));
-    }
     steps
-}
-
-/// Older bindings have no supply on the panel, and their trees only name a regulator after it.
-fn unjoined_supply<'a>(panel: Node<'a>, found: &mut Found) -> Option<Node<'a>> {
-    let named = panel.tree().nodes().filter(|node| {
-        let name = node.string("regulator-name").unwrap_or(node.full_name()).to_lowercase();
-        let mut words = name.split(|c: char| !c.is_ascii_alphabetic());
-        (node.has("startup-delay-us") || node.has("off-on-delay-us"))
-            && ["lvds", "lcd", "panel"].iter().any(|word| name.contains(word))
-            && !words.any(|word| ["bl", "bkl", "backlight", "led"].contains(&word))
-            && node.enabled()
-    });
-    stand_in("supply", &named.take(8).collect::<Vec<_>>(), found)
 }
 
 /// Rockchip's oldest kernels list the panel's lines under the display controller, each with a wait.

@@ -24,6 +24,13 @@ pub fn fit(found: &mut Found) {
         found.warnings.push(format!("{delay} from {from} to {to} is over a minute, and left out"));
         wait.delay = Delay::default();
     }
+    let pixels = [found.video.horizontal, found.video.vertical].map(|axis| f64::from(axis.active));
+    if let Some(size) = found.size.take_if(|size| [size.width.0, size.height.0] == pixels) {
+        let (width, height) = (size.width, size.height);
+        found
+            .warnings
+            .push(format!("a size of {width} by {height} is the pixel count, and is left out"));
+    }
     // Three lanes have one layout, which vendors call by either name.
     if found.lanes == Some(3) && found.mapping.is_some() {
         found.mapping = Some(Mapping::Jeida);

@@ -42,3 +42,10 @@ fn an_allwinner_fex_counts_half_lines_and_syncs_inside_its_porches() {
     let imported = import(sample("allwinner.fex"), &[]).exits(0, &words);
     assert!(mode(imported).starts_with("71000 1280 1328 1360 1440 800 803 809 823"));
 }
+
+#[test]
+fn an_unset_mstar_depth_is_not_taken_for_ten_bits() {
+    import(sample("mstar-ten-bits.ini"), &[]).exits(0, &["lanes: 4 ", "\n  lvds.lanes:"]);
+    let both = sample("mstar-ten-bits.ini").replace("TiBitMode = 2", "TiBitMode = 0");
+    import(both, &[]).exits(0, &["lanes: 5 ", "\n  lvds.lanes:"]);
+}

@@ -1,13 +1,17 @@
 //! `panelctl board` and `overlay --base` on the kernel's own trees, judged by dtc and fdtoverlay.
 
+use std::process::Command;
+
 use super::tree::Tree;
-use super::trees::{compile, upstream, with_lvds_panels};
+use super::trees::{compile, merged_with_lvds_panels, upstream, with_lvds_panels};
 use super::{fixture, merge};
-use crate::support::{Run, Scratch, panelctl};
+use crate::support::{Run, Scratch, panelctl, run};
 
 /// One of each transmitter and of each way to supply a panel.
-const SAMPLE: [&str; 12] = [
+const SAMPLE: [&str; 14] = [
     "imx53-ppd",
+    "imx53-tx53-x13x",
+    "imx6q-gw54xx",
     "imx6dl-tx6u-81xx-mb7",
     "imx6q-logicpd",
     "imx6q-mccmon6",
@@ -59,8 +63,12 @@ impl Derived {
     /// The tree as dtc and fdtoverlay merge it, which must be what `--dtb` wrote.
     #[track_caller]
     pub fn merged(&self, panel: &str, yaml: &str) -> Tree {
-        let dtso = self.overlay(panel, yaml).ok();
-        let theirs = Tree::read(&merge(&self.scratch, &self.base, &dtso).0);
+        self.applied(&self.overlay(panel, yaml).ok())
+    }
+
+    #[track_caller]
+    fn applied(&self, dtso: &str) -> Tree {
+        let theirs = Tree::read(&merge(&self.scratch, &self.base, dtso).0);
         assert_same(&Tree::read(&self.scratch.path("ours.dtb")), &theirs);
         theirs
     }
@@ -92,54 +100,72 @@ pub fn our_panel(tree: &Tree) -> &str {
     panels.find(|node| tree.strings(node, "compatible")[0].starts_with("paneld,")).unwrap()
 }
 
-/// Takes a tree through every step with no edit. Returns the rules that its wiring cannot keep,
-/// or why it was refused.
-fn swap_the_panel(name: &str) -> Result<Vec<String>, String> {
-    let (derived, panel) = (Derived::new(name), fixture("panel.yaml"));
-    assert!(!derived.text.contains("FILL_IN") && derived.text.lines().count() < 45, "{name}");
-    let made = derived.overlay(&panel, "");
+/// Takes a tree through every step with `panel`, and no edit, or says why `overlay` refused.
+fn put_on(derived: &Derived, panel: &str) -> Result<(), String> {
+    let made = derived.overlay(panel, "");
     if made.code != Some(0) {
         return Err(made.stderr);
     }
-    let tree = derived.merged(&panel, "");
+    let tree = derived.applied(&made.stdout);
     let ends = tree.under(our_panel(&tree)).filter_map(|end| Some((end, tree.remote(end)?)));
-    let [(end, output)] = ends.collect::<Vec<_>>()[..] else { panic!("{name} has not one link") };
-    assert!(tree.enabled(output) && tree.remote(output) == Some(end), "{name}");
-    panelctl(&["check", &panel, "--board", &derived.board]).ok();
+    let joined: Vec<_> =
+        ends.map(|(end, to)| tree.enabled(to) && tree.remote(to) == Some(end)).collect();
+    assert!(!joined.is_empty() && !joined.contains(&false), "{}", derived.base);
+    panelctl(&["check", panel, "--board", &derived.board]).ok();
 
     let merged = derived.scratch.path("merged.dtb");
-    let audit = panelctl(&["audit", &panel, &merged, "--board", &derived.board, "--json"]);
-    let report: serde_json::Value = serde_json::from_str(&audit.stdout).expect(&audit.stderr);
-    let rules =
-        report["rules"].as_array().unwrap().iter().chain(report["findings"].as_array().unwrap());
-    let broken = rules.filter(|rule| rule["verdict"] == "broken");
-    let broken: Vec<_> = broken.map(|rule| rule["key"].as_str().unwrap().to_owned()).collect();
-    // Whatever the audit finds, the overlay has already said.
-    let foretold =
-        ["cannot keep", "breaks", "colours will be wrong"].iter().any(|w| made.stderr.contains(w));
-    if audit.code != Some(0) && !foretold {
-        return Err(format!("{broken:?}, which the overlay did not say: {}", audit.stderr));
-    }
-    Ok(broken)
+    let audit = panelctl(&["audit", panel, &merged, "--board", &derived.board]);
+    assert_eq!(audit.code, Some(0), "{}: {}{}", derived.base, audit.stdout, audit.stderr);
+    Ok(())
+}
+
+/// With another panel, and with the one that `import` makes of the same tree.
+fn take(base: String) -> [Result<(), String>; 2] {
+    let derived = Derived::from(Scratch::new(), base, &[]);
+    assert!(
+        !derived.text.contains("FILL_IN") && derived.text.lines().count() < 50,
+        "{}",
+        derived.base
+    );
+    let imported = panelctl(&["import", &derived.base]);
+    let own = match imported.code {
+        Some(0) => put_on(&derived, &derived.scratch.write("own.yaml", imported.stdout)),
+        _ => Err(imported.stderr),
+    };
+    [put_on(&derived, &fixture("panel.yaml")), own]
 }
 
 #[test]
-fn a_sample_of_the_kernels_trees_takes_another_panel_with_no_edit() {
+fn a_sample_of_the_kernels_trees_takes_another_panel_and_its_own_with_no_edit() {
     for name in SAMPLE {
-        swap_the_panel(name).unwrap_or_else(|refusal| panic!("{name}: {refusal}"));
+        let [another, own] = take(upstream(name));
+        another.unwrap_or_else(|refusal| panic!("{name}: {refusal}"));
+        assert!(own.as_ref().err().is_none_or(|it| is_of_timing(it)), "{name}: {own:?}");
     }
+}
+
+/// The tree has no timing for its panel, or one that its own transmitter cannot send.
+fn is_of_timing(refusal: &str) -> bool {
+    ["no timing", "the exact timing has", "its driver rounds"].iter().any(|it| refusal.contains(it))
 }
 
 /// With `--nocapture` it prints the figures of docs/boards.md.
 #[test]
 #[ignore = "a long sweep: tests/run --all"]
-fn nine_in_ten_of_the_kernels_trees_take_another_panel_with_no_edit() {
-    let names = with_lvds_panels();
-    let results: Vec<_> = names.iter().map(|name| swap_the_panel(name)).collect();
-    names.iter().zip(&results).for_each(|(name, result)| println!("{name}: {result:?}"));
-    let through = results.iter().filter(|result| result.is_ok()).count();
-    println!("{through} of {} went through", names.len());
-    assert!(names.len() >= 72 && through * 10 >= names.len() * 9);
+fn a_hundred_of_the_kernels_trees_take_another_panel_and_their_own_with_no_edit() {
+    let scratch = Scratch::new();
+    let plain = with_lvds_panels().into_iter().map(|name| (name.clone(), upstream(&name)));
+    let (mut trees, mut through, mut fitting) = (0, 0, 0);
+    for (name, base) in plain.chain(merged_with_lvds_panels(&scratch)) {
+        let [another, own] = take(base);
+        println!("{name}: {another:?}; its own: {own:?}");
+        assert!(another.is_err() || own.as_ref().err().is_none_or(|it| is_of_timing(it)));
+        trees += 1;
+        through += usize::from(another.is_ok());
+        fitting += usize::from(own.is_ok());
+    }
+    println!("of {trees} trees, {through} took another panel and {fitting} their own");
+    assert!(through >= 100 && fitting >= 100);
 }
 
 #[test]
@@ -163,6 +189,10 @@ fn the_wiring_comes_from_the_old_panels_nodes_which_then_make_way() {
     let channel = "/ldb/lvds-channel@0";
     assert_eq!(tree.strings(channel, "fsl,data-mapping"), ["spwg"]);
 
+    // Its PWM is inverted, and an i.MX's then rests at 100 %.
+    derived.overlay(&fixture("panel.yaml"), "converter: kernel").exits(1, &["rests at 100 %"]);
+    let derived =
+        Derived::changed("imx6q-mccmon6", "&backlight_lvds { pwms = <&pwm2 0 5000000 0>; };");
     let tree = derived.merged(&fixture("panel.yaml"), "converter: kernel");
     let backlight = tree.by_phandle(tree.cells(our_panel(&tree), "backlight")[0]);
     assert!(tree.enabled(backlight) && !tree.enabled(old[2]));
@@ -170,11 +200,11 @@ fn the_wiring_comes_from_the_old_panels_nodes_which_then_make_way() {
     let reuse = "converter: kernel\nbacklight_device: { name: backlight, label: backlight_lvds }";
     let tree = derived.merged(&fixture("panel.yaml"), reuse);
     assert_eq!(tree.by_phandle(tree.cells(our_panel(&tree), "backlight")[0]), old[2]);
-    assert!(tree.enabled(old[2]));
+    assert!(tree.enabled(old[2]) && tree.cells(old[2], "pwm-off-delay-ms") == [200]);
 }
 
 #[test]
-fn a_tree_without_symbols_is_written_for_by_paths_and_phandles() {
+fn a_tree_without_symbols_is_only_merged_and_no_overlay_for_it_can_be_applied() {
     for (name, new_line) in [
         ("imx6q-mccmon6", "{ chip: 20ac000.gpio, offset: 2 }"),
         ("imx8mp-phyboard-pollux-rdk", "{ chip: 30220000.gpio, offset: 14 }"),
@@ -183,8 +213,20 @@ fn a_tree_without_symbols_is_written_for_by_paths_and_phandles() {
         let scratch = Scratch::new();
         let base = compile(&scratch, name, "", &[]);
         let derived = Derived::from(scratch, base, &[]);
-        let tree =
-            derived.merged(&fixture("panel.yaml"), &format!("lines: {{ blon: {new_line} }}"));
+        let panel = fixture("panel.yaml");
+        let alone =
+            panelctl(&["overlay", &panel, "--board", &derived.board, "--base", &derived.base]);
+        assert_eq!(alone.exits(1, &["no symbols", "--dtb"]).stdout, "");
+
+        let made = derived.overlay(&panel, &format!("lines: {{ blon: {new_line} }}"));
+        let record =
+            derived.scratch.write("record.dtso", made.exits(0, &["boot the merged"]).stdout);
+        let load = r#"dtc -q -o "$1.dtbo" "$1" && fdtoverlay -i "$2" -o "$1.dtb" "$1.dtbo""#;
+        assert_ne!(
+            run(Command::new("sh").args(["-c", load, "sh", &record, &derived.base])).code,
+            Some(0)
+        );
+        let tree = Tree::read(&derived.scratch.path("ours.dtb"));
         let group = tree.by_phandle(tree.cells(our_panel(&tree), "pinctrl-0")[0]);
         assert!(group.ends_with("/panel-lvds-grp"), "{name}");
     }

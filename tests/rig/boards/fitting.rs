@@ -61,7 +61,7 @@ fn one_link_can_be_on_the_second_channel_and_a_one_way_link_is_refused() {
     let released = project("tests/fixtures/v1/boards/imx8mp-evk.yaml");
     let board =
         format!("extends: {}\noverlay: {{ endpoints: [ldb_lvds_ch1] }}", released.display());
-    overlay(&scratch.write("board.yaml", board), &base).exits(1, &["port@2/endpoint runs one way"]);
+    overlay(&scratch.write("board.yaml", board), &base).exits(1, &["endpoint does not lead back"]);
     let dual = ["overlay", "V315H3-L02", "--board", &fixture("second-channel.yaml")];
     panelctl(&dual).exits(1, &["needs both channels"]);
 }

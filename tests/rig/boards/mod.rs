@@ -1,10 +1,12 @@
 //! The overlays in `dts/`, judged by dtc, by the upstream board trees and by the rig's kernel.
 
+mod agreeing;
 mod claims;
 mod derived;
 mod fitting;
 mod kernel;
 mod lighting;
+mod refusing;
 mod tree;
 pub mod trees;
 mod upstream;
@@ -27,6 +29,18 @@ fn overlays(board: &str) -> Vec<(String, PathBuf)> {
 /// One of the small files in `tests/fixtures/boards`.
 fn fixture(name: &str) -> String {
     project("tests/fixtures/boards").join(name).to_str().unwrap().to_owned()
+}
+
+/// Compiles a made-up tree of `tests/fixtures/boards/trees`, with `more` after its source. An
+/// overlay goes on the rig's tree.
+fn made_up(scratch: &Scratch, name: &str, more: &str) -> String {
+    let mut source = fs::read_to_string(fixture(&format!("trees/{name}"))).unwrap();
+    if let Some((_, fragments)) = source.split_once("/plugin/;") {
+        source = fs::read_to_string(project("tests/rig/board.dts")).unwrap() + fragments;
+    }
+    let (dts, dtb) = (scratch.write("made-up.dts", source + more), scratch.path("made-up.dtb"));
+    run(Command::new("dtc").args(["-q", "-@", "-o", &dtb, &dts])).ok();
+    dtb
 }
 
 /// The path of `base` with `dtso` applied, and what dtc had to say of that.

@@ -9,8 +9,9 @@ use super::tree::{Tree, parent};
 use crate::support::{Scratch, project, run};
 
 /// The folders that the sweep covers.
-const FAMILIES: [&str; 12] = [
+const FAMILIES: [&str; 13] = [
     "arm/boot/dts/allwinner",
+    "arm/boot/dts/microchip",
     "arm/boot/dts/nvidia",
     "arm/boot/dts/nxp/imx",
     "arm/boot/dts/renesas",
@@ -37,14 +38,11 @@ fn folders() -> impl Iterator<Item = PathBuf> {
     FAMILIES.into_iter().map(|family| kernel_source().join("arch").join(family))
 }
 
-/// Compiles the tree called `name` into `scratch`, with `changes` after its own source.
+/// Compiles the tree or the overlay called `name` into `scratch`, with `changes` after its source.
 pub fn compile(scratch: &Scratch, name: &str, changes: &str, options: &[&str]) -> String {
     let pi = kernel_source().join("arch/arm/boot/dts/broadcom");
-    let dts = folders()
-        .chain([pi])
-        .map(|folder| folder.join(format!("{name}.dts")))
-        .find(|dts| dts.exists());
-    let dts = dts.expect(name);
+    let sources = |folder: PathBuf| ["dts", "dtso"].map(|end| folder.join(format!("{name}.{end}")));
+    let dts = folders().chain([pi]).flat_map(sources).find(|dts| dts.exists()).expect(name);
     let mut cpp = Command::new("cpp");
     cpp.args(["-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp"]);
     cpp.arg("-Iscripts/dtc/include-prefixes").arg(&dts).current_dir(kernel_source());
@@ -68,7 +66,30 @@ pub fn upstream(name: &str) -> String {
     cached.to_str().unwrap().to_owned()
 }
 
-/// Every tree of these families that has an enabled LVDS panel joined by a graph.
+/// The trees that the kernel's Makefiles merge from a board and an LVDS panel's overlay, each as
+/// its name and its path in `scratch`.
+pub fn merged_with_lvds_panels(scratch: &Scratch) -> Vec<(String, String)> {
+    let makefiles: String =
+        folders().map(|at| fs::read_to_string(at.join("Makefile")).unwrap()).collect();
+    let merge = |line: &str| {
+        let [name, _, base, overlay] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let (name, overlay) = (name.strip_suffix("-dtbs")?, overlay.strip_suffix(".dtbo")?);
+        if !overlay.contains("lvds") && !overlay.contains("panel") {
+            return None;
+        }
+        let (base, overlay) =
+            (upstream(base.strip_suffix(".dtb")?), compile(scratch, overlay, "", &["-@"]));
+        let merged = scratch.path(&format!("{name}.dtb"));
+        run(Command::new("fdtoverlay").args(["-i", &base, "-o", &merged, &overlay])).ok();
+        has_lvds_panel(&Tree::read(&merged)).then(|| (name.to_owned(), merged))
+    };
+    makefiles.lines().filter_map(merge).collect()
+}
+
+/// Every tree of these families that has an enabled LVDS panel joined by a graph, or a timing in an
+/// enabled channel of an LDB.
 pub fn with_lvds_panels() -> Vec<String> {
     let files = folders().flat_map(|folder| fs::read_dir(folder).unwrap());
     let files = files.map(|entry| entry.unwrap().path());
@@ -95,7 +116,8 @@ fn speaks_of_lvds(path: &Path, seen: &mut HashMap<PathBuf, bool>) -> bool {
         let folders = [path.parent()?, &kernel_source().join("scripts/dtc/include-prefixes")];
         folders.map(|folder| folder.join(name)).into_iter().find(|file| file.exists())
     });
-    let speaks = lower.contains("panel") && (lower.contains("lvds") || lower.contains("ldb"))
+    let has_display = lower.contains("panel") || lower.contains("display-timings");
+    let speaks = has_display && (lower.contains("lvds") || lower.contains("ldb"))
         || included.any(|file| speaks_of_lvds(&file, seen));
     seen.insert(path.to_owned(), speaks);
     speaks
@@ -112,9 +134,14 @@ fn has_lvds_panel(tree: &Tree) -> bool {
         words.iter().any(|word| compatible.contains(word))
     };
     let ends = tree.nodes.keys().filter(|node| !node.starts_with("/__") && tree.enabled(node));
-    ends.filter_map(|end| Some((device(end), device(tree.remote(end)?)))).any(|(near, far)| {
-        let sends_lvds = names(&far, &["ldb", "lvds", "sn65dsi8"]) && !names(&far, &["decoder"]);
-        let is_panel = near.rsplit('/').next().unwrap().contains("panel");
-        names(&near, &["panel-lvds"]) || is_panel && sends_lvds
-    })
+    let in_channel = |node: &String| node.contains("/lvds-channel@") && tree.has(node, "hactive");
+    ends.clone().any(in_channel)
+        || ends.filter_map(|end| Some((device(end), device(tree.remote(end)?)))).any(
+            |(near, far)| {
+                let sends_lvds =
+                    names(&far, &["ldb", "lvds", "sn65dsi8"]) && !names(&far, &["decoder"]);
+                let is_panel = near.rsplit('/').next().unwrap().contains("panel");
+                names(&near, &["panel-lvds"]) || is_panel && sends_lvds
+            },
+        )
 }

@@ -1,0 +1,43 @@
+//! Vendors' drivers that have mainline's `compatible` and another binding. An overlay in the
+//! binding that we know would apply to their trees, and then light nothing.
+
+use paneld_model::profile::PanelDriver;
+
+use crate::devicetree::{Node, TransmitterNode};
+use crate::kernel::{Kernel, Vendor};
+
+/// Why no overlay can be written from this description of the node.
+pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
+    let TransmitterNode { node, described } = transmitter;
+    let anywhere = |test: fn(&Node) -> bool| node.tree().nodes().find(test).map(Node::path);
+    let channel = node.child("lvds-channel");
+    let knows_channels = described.outputs.iter().any(|output| output.channel.is_some());
+    let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled());
+    let old_panel = anywhere(|it| it.is_compatible("simple-panel") && it.has("rockchip,output"));
+
+    let (sign, driver) = if let Some(channel) = channel.filter(|_| !knows_channels) {
+        (channel.path(), "NXP's own LDB driver, whose binding paneld does not write")
+    } else if let Some(framebuffer) = channel.and(framebuffer) {
+        (framebuffer, "NXP's framebuffer driver (`fsl,mxc_sdc_fb`), and paneld needs a DRM driver")
+    } else if node.has("ti,dsi-lanes") {
+        (node.path(), "an out-of-tree driver (`ti,dsi-lanes`), which reads no panel's node")
+    } else if described.panel == PanelDriver::PanelLvds {
+        (old_panel?, "Rockchip's 4.4 kernel, whose binding paneld does not write")
+    } else {
+        return None;
+    };
+    Some(format!("{sign} is for {driver}"))
+}
+
+/// The same, for a panel with two links.
+pub fn unserved_dual_link(transmitter: TransmitterNode) -> Option<String> {
+    let Kernel { linux, why, .. } = Kernel::of(transmitter.node.tree(), None);
+    let mainlines = transmitter.described.dual_link.as_ref()?.contains("rockchip,output");
+    (mainlines && linux.vendor == Vendor::Rockchip).then(|| {
+        format!(
+            "the tree is for Rockchip's own kernel, {why}, and that takes two links from \
+             `dual-channel`; write `transmitter: {{ tree: {{ dual_link: dual-channel; }} }}` in the \
+             board file"
+        )
+    })
+}
