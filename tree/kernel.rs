@@ -56,10 +56,10 @@ impl Kernel {
             return Self::of(tree, None);
         };
         let (vendor, why) = match sign(tree) {
-            Some((linux, sign)) => {
+            Some((linux, sign)) if linux.vendor != Vendor::Mainline => {
                 (linux.vendor, format!("the running kernel, and the vendor's since {sign}"))
             }
-            None => (Vendor::Mainline, "the running kernel".to_owned()),
+            _ => (Vendor::Mainline, "the running kernel".to_owned()),
         };
         Self { linux: Linux { vendor, ..running }, why, is_guess: false }
     }
@@ -103,6 +103,9 @@ fn vendors_sign(node: Node) -> Option<(Linux, String)> {
         }
         "route" if parent_is(&["rockchip,display-subsystem"]) => {
             (rockchip, "for Rockchip's own display driver")
+        }
+        "oldi-transmitters" => {
+            (Vendor::Mainline.at(Version(6, 18)), "for a driver that is newer than 6.12")
         }
         _ => match node.string("compatible")? {
             "fsl,imx8mp-ldb-nxp" | "fsl,imx93-ldb-nxp" => {

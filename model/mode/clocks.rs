@@ -24,6 +24,7 @@ impl Reach {
         let Some(pll) = &setup.board.transmitter.pll else { return vec![Self::Any] };
         match pll.kind {
             PllKind::Imx8m => vec![Self::Imx8m],
+            PllKind::Sevenfold => vec![Self::Any],
             PllKind::Rcar => vec![Self::Only(pll.inputs.iter().flat_map(rcar).collect())],
             PllKind::Divider => {
                 let default = &pll.settings[..pll.settings.len().min(1)];
@@ -38,6 +39,7 @@ impl Reach {
         let setting = pll_setting(setup, mode);
         match pll.kind {
             PllKind::Rcar => None,
+            PllKind::Sevenfold => Some(Self::Only(vec![mode.clock().hz()])),
             PllKind::Imx8m => {
                 let highest = setting?.hz() / 7.0;
                 let clocks = (1..=64).map(|divider| highest / f64::from(divider));
@@ -114,6 +116,7 @@ pub fn pll_rate(pll: &Pll, clock: Frequency) -> Option<Frequency> {
     let hz = clock.hz();
     match pll.kind {
         PllKind::Rcar => None,
+        PllKind::Sevenfold => Some(Frequency::from_hz(7.0 * hz)),
         PllKind::Imx8m => imx8m_setting(hz as u64).map(|rate| Frequency::from_hz(rate as f64)),
         PllKind::Divider => {
             let miss = |setting: &Frequency| {

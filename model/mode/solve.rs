@@ -4,7 +4,7 @@ use super::clocks::Reach;
 use super::limits::Limits;
 use super::link::{Link, Mode, Unsolvable};
 use super::{exact, mapping, rates, search};
-use crate::profile::{Panel, Setup, Timing};
+use crate::profile::{Panel, Setup, Timing, Transmitter};
 use crate::units::Frequency;
 
 /// The 2D link at `rate`, or else at the configured rate, or else at the panel's typical one.
@@ -61,6 +61,20 @@ fn switch(
     stereo: bool,
 ) -> Result<Link, Unsolvable> {
     let unhindered = link(setup, table, rate, stereo, &Reach::choices(setup))?;
+    let remedy = |wanted| match stereo {
+        true => "3D at that rate needs another board".to_owned(),
+        false => format!("configure `rate: {wanted}`, make the overlay again and reboot"),
+    };
+    if setup.board.transmitter.only_trees_mode {
+        let booted = solve_for_overlay(setup, None)?.mode;
+        if booted != unhindered.mode {
+            let (board, remedy) =
+                (&setup.board.name, remedy(rate.unwrap_or(unhindered.mode.rate())));
+            return Err(Unsolvable(format!(
+                "the driver of the board {board} sends only its tree's mode, {booted}; {remedy}"
+            )));
+        }
+    }
     if setup.board.transmitter.pll.is_none() || setup.board.transmitter.forced_clock.is_some() {
         return Ok(unhindered);
     }
@@ -71,10 +85,7 @@ fn switch(
     };
     link(setup, table, rate, stereo, &[reach]).map_err(|_| {
         let wanted = rate.unwrap_or(unhindered.mode.rate());
-        let remedy = match stereo {
-            true => "3D at that rate needs another board".to_owned(),
-            false => format!("configure `rate: {wanted}`, make the overlay again and reboot"),
-        };
+        let remedy = remedy(wanted);
         Unsolvable(format!(
             "the configured overlay sets the PLL for a pixel clock of {}, from which no mode within \
              the {}'s limits gives {wanted}; {remedy}",
@@ -119,6 +130,9 @@ fn link(
             setup.board.name,
             mode.clock()
         ));
+    }
+    if setup.board.transmitter.drives_idle_lanes {
+        warnings.push(format!("the board {} {}", setup.board.name, Transmitter::IDLE_LANES));
     }
     let sellvds = setup.panel.lvds.sellvds.map(|pin| pin.level(mapping));
     Ok(Link { mode, mapping, sellvds, stereo, warnings })

@@ -7,6 +7,7 @@ links: 1
 mappings: [vesa, jeida]
 clock: { max: 85 MHz, assumed: true } # the driver checks none; this is the usual limit of a link
 unknown_clocks: true # one of its two display controllers retunes a PLL, and the other cannot
+drives_idle_lanes: true # the driver powers the PHY as it probes, and never switches it off
 commit: { frames: 2 }
 clock_names: { pixel: [dclk_vopb, dclk_vopl] }
 kernel: [DRM_ROCKCHIP, ROCKCHIP_VOP, ROCKCHIP_LVDS, PHY_ROCKCHIP_INNO_DSIDPHY]

@@ -8,9 +8,10 @@ mappings: [vesa, jeida]
 clock: { min: 25 MHz }
 pixel_clock: { max: 154 MHz }
 unknown_clocks: true # it divides the DSI clock, which is the host's
+dsi: { fastest: 500 MHz, burst: true, lvds_clock: divided }
 longest_porch: 255 # the driver keeps the lowest 8 bits without a word
-# Its sleeps while it starts come to 27 ms, and its registers take some 3 ms over I2C.
-commit: { frames: 2, plus: 30 ms }
+# Before LVDS starts it sleeps for 11 ms and takes 8 ms over I2C, and an i.MX8M's host sleeps for 22.
+commit: { frames: 2, plus: 42 ms }
 # The hosts of the i.MX8M, Raspberry Pi, Rockchip and STM32MP1.
 clock_names:
   pixel: [lcdif_pixel, disp_pixel, media_disp1_pix, dsi0p, dsi1p, dclk_vop0, dclk_vop1, ltdc_px]

@@ -8,7 +8,7 @@ use crate::devicetree::{Node, Specifier, Tree};
 use crate::kernel::{Kernel, Linux};
 use crate::overlay::{is_from_our_overlay, unserved};
 use paneld_model::profile::BLANK;
-use paneld_model::units::Frequency;
+use paneld_model::units::{Frequency, Span};
 
 pub struct BoardFile {
     pub text: String,
@@ -40,6 +40,7 @@ pub fn board_file(tree: &Tree, output: Option<&str>) -> Result<BoardFile, NoOutp
     warnings.iter().for_each(|warning| out.comment("#", &format!("Mind: {warning}.")));
     out.opening(&socket, &sockets, circuit);
     out.transmitter(&socket, circuit);
+    out.bridge(&socket, linux);
     match &old {
         Some(old) => out.wiring(old, &socket),
         None => out.blanks(tree),
@@ -122,6 +123,25 @@ impl Yaml {
         match socket.keeps_order() {
             true => self.line("vcc: kernel"),
             false => self.remarked("vcc: daemon", "this driver lets LVDS outlast the kernel's VCC"),
+        }
+    }
+
+    /// The limits that the board's own wiring sets a bridge, for the commands that have no tree.
+    fn bridge(&mut self, socket: &Socket, linux: Linux) {
+        if let Some(dsi) = socket.dsi(linux)
+            && let Some((lanes, most)) = dsi.lanes.zip(dsi.carries(dsi.fastest()))
+            && lanes < 4
+        {
+            let most = Frequency::from_hz((most.hz() / 1e3).floor() * 1e3);
+            self.remarked(
+                &format!("  pixel_clock: {{ max: {most} }}"),
+                &format!("on {lanes} DSI lanes"),
+            );
+        }
+        let held = socket.enable_delay();
+        if held > Span::ZERO {
+            let line = format!("  commit: {{ plus: {} }}", socket.facts.commit.plus + held);
+            self.remarked(&line, &format!("the tree delays its enable line by {held}"));
         }
     }
 

@@ -84,9 +84,7 @@ pub fn socket_of<'a>(panel: Node<'a>, sockets: &[Socket<'a>]) -> Option<Socket<'
 
 /// From the transmitter back to the controller, by the soundest link where there are several.
 pub fn feed<'a>(socket: &Socket<'a>) -> Vec<Hop<'a>> {
-    let outputs = socket.transmitter.outputs();
-    let is_input = |port: &Node| outputs.iter().all(|output| output.port != Some(*port));
-    let mut ports: Vec<Node> = socket.device().ports().filter(is_input).collect();
+    let mut ports = socket.transmitter.input_ports(socket.output);
     let mut hops: Vec<Hop> = Vec::new();
     while hops.len() < LONGEST_PIPELINE {
         let candidates = ports.iter().flat_map(|port| port.children()).filter_map(hop_from);

@@ -133,7 +133,7 @@ impl<'a> Circuit<'a> {
             Some(Family::Rockchip) => sender_says(|lvds| {
                 lvds.string("rockchip,output").is_some_and(|name| name.starts_with("duallvds"))
             }),
-            Some(Family::FslLdb) => self.paired_ports().is_some(),
+            Some(Family::FslLdb | Family::Tc358775) => self.paired_ports().is_some(),
             Some(_) => self.paired_ports().is_some_and(|[a, b]| {
                 let only = |port: Node, mark, other| port.has(mark) && !port.has(other);
                 only(a, ODD, EVEN) && only(b, EVEN, ODD) || only(a, EVEN, ODD) && only(b, ODD, EVEN)
@@ -154,9 +154,10 @@ impl<'a> Circuit<'a> {
         let [first, second] = transmitter.outputs()[..] else { return None };
         let port = |end: Option<Node<'a>>| end?.follow("remote-endpoint")?.parent();
         let ports = [port(first.endpoint)?, port(second.endpoint)?];
-        // `fsl-ldb` takes any two enabled devices for a pair.
+        // These take any two enabled devices for a pair.
+        let takes_any = matches!(self.family(), Some(Family::FslLdb | Family::Tc358775));
         let paired = ports[0].device() == ports[1].device()
-            || self.family() == Some(Family::FslLdb) && ports.iter().all(|port| port.enabled());
+            || takes_any && ports.iter().all(|port| port.enabled());
         (paired && !transmitter.described.both_links_on_first).then_some(ports)
     }
 }

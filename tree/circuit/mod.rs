@@ -8,6 +8,7 @@
 //! A circuit is what the tree means, even where a node is disabled or a link runs one way.
 //! `judge` says whether it works.
 
+mod dsi;
 mod find;
 mod graph;
 mod link;
@@ -22,11 +23,12 @@ use serde::Serialize;
 use crate::devicetree::{Backlight, Gpio, Node, Regulator};
 use crate::kernel::Linux;
 
+pub use dsi::{BURST_CLOCK, Dsi, ESCAPE_CLOCK, Host, LaneRate};
 pub use find::NoPanel;
 pub use graph::Hop;
 pub use link::{EVEN, MAPPINGS, ODD};
 pub use parts::{Part, Role};
-pub use pwm::PwmRest;
+pub use pwm::{PwmChip, PwmRest};
 pub use socket::{Family, Socket, described, is_transmitter, sockets};
 pub use wiring::{Switch, USUAL, Wiring, wire};
 

@@ -2,6 +2,7 @@
 
 use super::Circuit;
 use crate::devicetree::{Backlight, PwmBacklight};
+use crate::kernel::Linux;
 
 /// What the PWM does while the backlight is off.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,15 +21,39 @@ impl Circuit<'_> {
         else {
             return PwmRest::Off;
         };
-        // With no other switch, the driver leaves the PWM enabled at a duty of 0.
         let has_switch = lamp.enable.is_some() || !lamp.supply.is_empty();
-        let is_disabled = has_switch || self.linux.has_older_backlight();
-        if is_disabled && pwm.inverted && pwm.controller.is_compatible("fsl,imx27-pwm") {
-            PwmRest::Full
-        } else if !is_disabled && pwm.controller.is_compatible("renesas,pwm-rcar") {
-            PwmRest::Running
-        } else {
-            PwmRest::Off
+        let chip = pwm.controller.strings("compatible").find_map(PwmChip::called);
+        chip.map_or(PwmRest::Off, |chip| chip.rest(pwm.inverted, has_switch, self.linux))
+    }
+}
+
+/// The controllers whose PWM does not always come to rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PwmChip {
+    Imx27,
+    Rcar,
+}
+
+impl PwmChip {
+    const ALL: [(Self, &str, &str); 2] =
+        [(Self::Imx27, "fsl,imx27-pwm", "PWM_IMX27"), (Self::Rcar, "renesas,pwm-rcar", "PWM_RCAR")];
+
+    fn called(compatible: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|&(_, name, _)| name == compatible).map(|(chip, ..)| chip)
+    }
+
+    pub fn built_by(kernel_option: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|&(.., option)| option == kernel_option).map(|(chip, ..)| chip)
+    }
+
+    /// Under `pwm-backlight`, which has a switch if it has an enable line or a supply.
+    pub fn rest(self, inverted: bool, has_switch: bool, linux: Linux) -> PwmRest {
+        // With no other switch, the driver leaves the PWM enabled at a duty of 0.
+        let is_disabled = has_switch || linux.has_older_backlight();
+        match self {
+            Self::Imx27 if is_disabled && inverted => PwmRest::Full,
+            Self::Rcar if !is_disabled => PwmRest::Running,
+            _ => PwmRest::Off,
         }
     }
 }

@@ -26,6 +26,9 @@ pub enum Family {
     Rockchip,
     Rcar,
     Sn65dsi8x,
+    Tc358775,
+    Lt9211,
+    Tidss,
     Codec,
     Tcon,
     Stm,
@@ -55,6 +58,7 @@ pub fn sockets(tree: &Tree, linux: Linux) -> Vec<Socket<'_>> {
         let transmitter = TransmitterNode { node, described };
         // A companion is a transmitter in its own right too, and is listed as that.
         let own = transmitter.outputs().into_iter().filter(|output| output.holder == node);
+        let own = own.filter(|output| !output.described.second_link_only);
         let socket = |(channel, output)| Socket { facts, transmitter, output, channel };
         found.extend(own.enumerate().map(socket));
     }
@@ -97,6 +101,9 @@ impl<'a> Socket<'a> {
             "ROCKCHIP_LVDS" => Some(Family::Rockchip),
             "DRM_RCAR_LVDS" => Some(Family::Rcar),
             "DRM_TI_SN65DSI83" => Some(Family::Sn65dsi8x),
+            "DRM_TOSHIBA_TC358775" => Some(Family::Tc358775),
+            "DRM_LONTIUM_LT9211" => Some(Family::Lt9211),
+            "DRM_TIDSS" => Some(Family::Tidss),
             "DRM_LVDS_CODEC" => Some(Family::Codec),
             "DRM_SUN4I" => Some(Family::Tcon),
             "DRM_STM_LVDS" => Some(Family::Stm),

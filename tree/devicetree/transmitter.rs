@@ -75,7 +75,15 @@ impl<'a> TransmitterNode<'a> {
                 Some(companion) => self.node.follow(&companion.property)?,
                 None => self.node,
             };
-            let channel = described.channel.as_ref().map(|name| numbered(holder.children(), name));
+            let channel = match described.channel.as_ref().map(|path| (path, path.split_once('/')))
+            {
+                // A tree without the channels' own parent is for another driver.
+                Some((_, Some((parent, name)))) => {
+                    Some(numbered(holder.child(parent)?.children(), name))
+                }
+                Some((name, None)) => Some(numbered(holder.children(), name)),
+                None => None,
+            };
             let port = channel
                 .unwrap_or(Some(holder))
                 .and_then(|node| numbered(node.ports(), &described.port));
@@ -89,9 +97,27 @@ impl<'a> TransmitterNode<'a> {
 
     /// The endpoints by which pixels reach an output, each with its far end.
     pub fn inputs(self, output: OutputNode<'a>) -> Vec<(Node<'a>, Node<'a>)> {
+        links(self.input_ports(output).into_iter())
+    }
+
+    /// Those of an output's ports that are no outputs.
+    pub fn input_ports(self, output: OutputNode<'a>) -> Vec<Node<'a>> {
+        if self.described.makes_pixels {
+            return Vec::new();
+        }
         let outputs = self.outputs();
         let is_input = |port: &Node| outputs.iter().all(|output| output.port != Some(*port));
-        links(output.channel.unwrap_or(self.node).ports().filter(is_input))
+        output.channel.unwrap_or(self.node).ports().filter(is_input).collect()
+    }
+
+    /// The pin controller and its pins for so many data pairs, where LVDS needs pads muxed.
+    pub fn pads(self, pairs: u8) -> Option<(Node<'a>, &'a [String])> {
+        let known = &self.described.pads.as_ref()?.pins;
+        self.node.tree().nodes().find_map(|node| {
+            let pins = known.get(node.string("compatible")?)?;
+            let with_clock = 2 * (usize::from(pairs) + 1);
+            Some((node, &pins[..pins.len().min(with_clock)]))
+        })
     }
 
     /// The nodes that must be enabled for pixels to reach an output, and are not yet.

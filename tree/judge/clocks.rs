@@ -4,18 +4,14 @@ use paneld_model::mode::{self, Mode};
 use paneld_model::profile::{ClockSetup, Pll, PllKind};
 use paneld_model::units::Frequency;
 
-use super::{Fault, Gravity, Judge, Topic};
+use super::{Concerning, Fault, Gravity, Judge, Topic};
 use crate::circuit::{Driver, Family, Socket};
 use crate::devicetree::{Node, Specifier};
 use crate::stock::Remedy;
 
 const RATES: &str = "assigned-clock-rates";
-const BURST: &str = "samsung,burst-clock-frequency";
 /// The i.MX8MP's video PLL, until a tree sets it.
 const IMX8M_AT_RESET_HZ: u32 = 1_039_500_000;
-/// The SN65DSI8x's DSI clock, of which each edge carries a bit on each lane.
-const FASTEST_DSI_HZ: f64 = 500e6;
-const BITS_PER_PIXEL: f64 = 24.0;
 
 /// One entry of a node's `assigned-clocks`, on the SoC's clock controller.
 struct Assigned<'a> {
@@ -35,9 +31,7 @@ impl<'a> Judge<'_, 'a> {
         }
         self.reach(socket, &mode);
         self.porches(socket, &mode);
-        if socket.family() == Some(Family::Sn65dsi8x) {
-            self.dsi(socket.transmitter.node, &mode);
-        }
+        self.dsi_clock(socket, &mode);
         let setup = socket.transmitter.described.clocks.as_ref();
         if let Some((setup, controller)) = setup.zip(socket.transmitter.clock_controller()) {
             let assigned = self.assigned(controller);
@@ -64,9 +58,13 @@ impl<'a> Judge<'_, 'a> {
         {
             let (gravity, outcome) = match socket.family() {
                 _ if limits.assumed => (Gravity::Caution, ", which we only assume"),
-                Some(Family::FslLdb | Family::Sn65dsi8x) => {
-                    (Gravity::Dark, ", so its driver refuses the mode")
-                }
+                Some(
+                    Family::FslLdb
+                    | Family::Sn65dsi8x
+                    | Family::Tc358775
+                    | Family::Lt9211
+                    | Family::Tidss,
+                ) => (Gravity::Dark, ", so its driver refuses the mode"),
                 _ => (Gravity::Limit, ""),
             };
             let wants_two = links < facts.links && !place.is_empty() && limits.max < Some(clock);
@@ -108,39 +106,26 @@ impl<'a> Judge<'_, 'a> {
         }
     }
 
-    /// The bridge divides the DSI clock, so a host with a fixed one decides the panel's.
-    fn dsi(&mut self, bridge: Node<'a>, mode: &Mode) {
-        let Some(hop) = self.circuit.feed.first() else { return };
-        let (host, lanes) = (hop.far.device(), hop.near.cells("data-lanes").len());
-        if lanes == 0 {
-            return;
-        }
-        let lane_hz = mode.clock().hz() * BITS_PER_PIXEL / lanes as f64;
-        if lane_hz / 2.0 > FASTEST_DSI_HZ {
-            let [needed, most] = [lane_hz / 2.0, FASTEST_DSI_HZ].map(Frequency::from_hz);
-            let what = format!(
-                "has {lanes} DSI lanes, which would need a clock of {needed}, and the bridge takes {most}"
-            );
-            let remedy =
-                Remedy::advise(&hop.near.path(), "data-lanes", "use more lanes, if they are wired");
-            self.dark(Topic::Clock, &what, remedy).concerning([bridge]);
-        } else if let Some(burst) = host.cell(BURST).filter(|&hz| hz > 0) {
-            let sent = Frequency::from_hz(f64::from(burst) * lanes as f64 / BITS_PER_PIXEL);
-            self.other_clock(mode, sent, Remedy::set(host, BURST, format!("<{lane_hz:.0}>")));
-        }
-    }
-
     /// The panel gets `sent` in place of the mode's clock, which matters as far as its limits say.
     fn other_clock(&mut self, mode: &Mode, sent: Frequency, remedy: Remedy) {
+        self.other_mode(mode, &Mode { clock_khz: (sent.hz() / 1e3) as u32, ..*mode }, remedy);
+    }
+
+    pub(super) fn other_mode(
+        &mut self,
+        mode: &Mode,
+        real: &Mode,
+        remedy: Remedy,
+    ) -> Concerning<'_> {
+        let sent = real.clock();
         let error = (sent.hz() / mode.clock().hz() - 1.0).abs();
         let profile = self.known.profile.or(self.circuit.entry.as_deref());
         let profile =
             profile.filter(|it| it.timing.clock.min.is_some() && it.timing.clock.max.is_some());
-        let real = Mode { clock_khz: (sent.hz() / 1e3) as u32, ..*mode };
         let is_legal = |mode: &Mode| profile.map(|it| mode::breaches(it, mode, false).is_empty());
-        let gravity = match (is_legal(mode), is_legal(&real)) {
-            _ if error < 0.005 => return,
-            (_, Some(true)) => return,
+        let gravity = match (is_legal(mode), is_legal(real)) {
+            _ if error < 0.005 => return Concerning(None),
+            (_, Some(true)) => return Concerning(None),
             (Some(true), Some(false)) => Gravity::Limit,
             // No datasheet that we have read allows a quarter.
             _ if error > 0.25 => Gravity::Limit,
@@ -148,12 +133,21 @@ impl<'a> Judge<'_, 'a> {
         };
         let what =
             format!("makes the panel's clock {sent}, and the mode asks for {}", mode.clock());
-        self.find(gravity, Topic::Pll, &what, remedy);
+        self.find(gravity, Topic::Pll, &what, remedy)
+    }
+
+    /// The node that should set the transmitter's clocks.
+    fn assigner(&self) -> Option<Node<'a>> {
+        let setup = self.circuit.socket?.transmitter.described.clocks.as_ref()?;
+        match self.circuit.feed.last() {
+            Some(hop) if setup.on_display => Some(hop.far.device()),
+            _ => self.circuit.sender,
+        }
     }
 
     /// Those that take effect last come first: each is applied as its device probes.
     fn assigned(&self, controller: Node<'a>) -> Vec<Assigned<'a>> {
-        let sender = self.circuit.sender;
+        let sender = self.assigner();
         let nodes = controller.tree().nodes().filter(|it| it.has("assigned-clocks"));
         let mut nodes: Vec<Node> = nodes.filter(|it| it.enabled() || Some(*it) == sender).collect();
         let is_above =
@@ -186,7 +180,7 @@ impl<'a> Judge<'_, 'a> {
         assigned: &[Assigned<'a>],
         mode: &Mode,
     ) {
-        let Some(sender) = self.circuit.sender else { return };
+        let Some(sender) = self.assigner() else { return };
         let needed = mode::pll_rate(pll, mode.clock()).or(pll.settings.first().copied());
         let reclocked = self.reclock(pll, mode);
         let rewritten = || match needed {
@@ -196,8 +190,13 @@ impl<'a> Judge<'_, 'a> {
         for wanted in setup.assign.iter().filter(|it| it.parent.is_some()) {
             let parent =
                 assigned.iter().filter(|it| it.id == wanted.id).find_map(|it| it.parent.as_ref());
-            if parent.is_none() && pll.kind == PllKind::Imx8m {
-                let what = format!("leaves {} on the 24 MHz oscillator", wanted.name);
+            let at_reset = match pll.kind {
+                PllKind::Imx8m => Some("the 24 MHz oscillator"),
+                PllKind::Sevenfold => Some("whichever clock the bootloader chose"),
+                PllKind::Divider | PllKind::Rcar => None,
+            };
+            if let (None, Some(at_reset)) = (parent, at_reset) {
+                let what = format!("leaves {} on {at_reset}", wanted.name);
                 let sentence = format!("{} {what}", sender.path());
                 self.add(Topic::Pll, Fault::new(Gravity::Dark, sentence, Some(rewritten())));
                 return;
@@ -208,6 +207,12 @@ impl<'a> Judge<'_, 'a> {
         let is_pll =
             |id| setup.assign.iter().any(|it| it.pll && it.id == id || it.parent == Some(id));
         let setting = assigned.iter().find(|it| is_pll(it.id) && it.rate.is_some());
+        if setting.is_none() && pll.kind == PllKind::Sevenfold {
+            let sentence =
+                format!("{} leaves the video PLL at whichever rate it has", sender.path());
+            self.add(Topic::Pll, Fault::new(Gravity::Dark, sentence, Some(rewritten())));
+            return;
+        }
         let at_reset = pll.settings.first().map_or(IMX8M_AT_RESET_HZ.into(), |rate| rate.hz());
         let rate = Frequency::from_hz(setting.and_then(|it| it.rate).map_or(at_reset, f64::from));
         let remedy = match setting.zip(needed) {
@@ -218,6 +223,9 @@ impl<'a> Judge<'_, 'a> {
         // The bit clock is another whole division of the same PLL, and must be exactly 7 times.
         let in_step = match pll.kind {
             PllKind::Imx8m => rate.hz() % (7.0 * clock.hz()) == 0.0,
+            PllKind::Sevenfold => {
+                return self.other_clock(mode, Frequency::from_hz(rate.hz() / 7.0), remedy);
+            }
             _ if pll.step.is_some() => {
                 nearest.is_some_and(|it| (it.hz() / clock.hz() - 1.0).abs() < 0.005)
             }

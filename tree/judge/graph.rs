@@ -153,7 +153,9 @@ impl<'a> Judge<'_, 'a> {
             let is_socs = device
                 .strings("compatible")
                 .any(|name| SOCS.iter().any(|soc| name.starts_with(soc)));
-            if feed[index].input_beyond().is_some() && !is_socs {
+            let dsi = if index == 0 { socket.dsi(self.circuit.linux) } else { None };
+            let is_known = is_socs || dsi.is_some_and(|dsi| dsi.host.is_some());
+            if feed[index].input_beyond().is_some() && !is_known {
                 self.unknown(
                     device,
                     "is a bridge before the transmitter, whose driver we do not know",
@@ -161,6 +163,7 @@ impl<'a> Judge<'_, 'a> {
             }
         }
         let starved = match feed.last() {
+            None if socket.transmitter.described.makes_pixels => None,
             None => Some(socket.device()),
             Some(hop) => hop.input_beyond().map(Node::device),
         };

@@ -6,9 +6,11 @@
 
 mod backlight;
 mod clocks;
+mod dsi;
 mod finding;
 mod graph;
 mod needs;
+mod oldi;
 mod panel;
 mod regulator;
 mod sharing;

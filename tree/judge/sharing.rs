@@ -2,7 +2,7 @@
 //! each to whichever driver asks first, and the other's probe fails.
 
 use super::{Fault, Gravity, Judge, Topic};
-use crate::circuit::Family;
+use crate::circuit::Socket;
 use crate::devicetree::{Backlight, Claim, Gpio, Node, PinController, Resource, Use, pin_groups};
 use crate::stock::Remedy;
 
@@ -235,28 +235,39 @@ impl<'a> Judge<'_, 'a> {
     /// Allwinner's LVDS shares its pads with parallel RGB.
     fn lvds_pads(&mut self) {
         let circuit = self.circuit;
-        let is_tcon = circuit.family() == Some(Family::Tcon) && circuit.is_modelled();
-        let Some(tcon) = circuit.sender.filter(|_| is_tcon && !self.is_sketch) else { return };
-        let is_lvds =
-            |group: &Node| group.string("function").is_some_and(|it| it.starts_with("lvds"));
-        let mut users = tcon.tree().enabled_nodes();
-        match users.find(|&user| pin_groups(user).any(|group| is_lvds(&group))) {
-            Some(user) => self.state_name(user),
-            None if !circuit.panel.is_compatible("panel-lvds") => {}
-            None => {
-                let groups: Vec<Node> = tcon.tree().nodes().filter(is_lvds).collect();
-                let remedy =
-                    match groups[..] {
-                        [only] => Remedy::set(tcon, "pinctrl-0", only.specifier(&[]))
-                            .and(Remedy::set(tcon, "pinctrl-names", "\"default\"")),
-                        _ => Remedy::advise(
-                            &tcon.path(),
-                            "pinctrl-0",
-                            "add a pin group with `function = \"lvds0\"`",
-                        ),
-                    };
-                self.dark(Topic::Pad, "has no pads muxed for LVDS", remedy);
-            }
+        let Some(Socket { transmitter, .. }) = circuit.socket else { return };
+        let Some(pads) = &transmitter.described.pads else { return };
+        if self.is_sketch || !circuit.is_modelled() {
+            return;
         }
+        let (tcon, function) = (transmitter.node, pads.function.as_str());
+        let is_lvds = |group: &Node| group.string("function") == Some(function);
+        let mut users = tcon.tree().enabled_nodes();
+        if let Some(user) = users.find(|&user| pin_groups(user).any(|group| is_lvds(&group))) {
+            return self.state_name(user);
+        } else if !circuit.panel.is_compatible("panel-lvds") {
+            return;
+        }
+        let advice =
+            format!("add a pin group with `function = \"{function}\"`, as its `pinctrl-0`");
+        let advised = Remedy::advise(&tcon.path(), "pinctrl-0", advice);
+        let pairs = if circuit.asked_mapping() == Some("jeida-18") { 3 } else { 4 };
+        let remedy = match (tcon.tree().nodes().find(is_lvds), transmitter.pads(pairs)) {
+            (Some(group), _) => Remedy::set(tcon, "pinctrl-0", group.specifier(&[])),
+            (None, Some((controller, pins))) => {
+                let group = format!("{}/lvds-pins", controller.path());
+                let pins: Vec<_> = pins.iter().map(|pin| format!("\"{pin}\"")).collect();
+                advised
+                    .editing(&group, "pins", Some(pins.join(", ")))
+                    .editing(&group, "function", Some(format!("\"{function}\"")))
+                    .editing(&tcon.path(), "pinctrl-0", Some(format!("<&{{{group}}}>")))
+            }
+            (None, None) => advised,
+        };
+        let remedy = match remedy.edits.is_empty() {
+            true => remedy,
+            false => remedy.and(Remedy::set(tcon, "pinctrl-names", "\"default\"")),
+        };
+        self.dark(Topic::Pad, "has no pads muxed for LVDS", remedy);
     }
 }

@@ -1,5 +1,7 @@
 //! What each transmitter's own probe demands, and what makes it send LVDS at all.
 
+use paneld_model::profile::Transmitter;
+
 use super::{Fault, Gravity, Judge, Topic};
 use crate::circuit::{Driver, EVEN, Family, MAPPINGS, ODD, Socket};
 use crate::devicetree::{Node, matching, pin_groups};
@@ -32,6 +34,11 @@ impl<'a> Judge<'_, 'a> {
                 Remedy::advise(&node.path(), "compatible", advice),
             );
         }
+        if socket.facts.drives_idle_lanes {
+            let sentence = format!("{} {}", node.path(), Transmitter::IDLE_LANES);
+            self.add(Topic::IdleLanes, Fault::new(Gravity::Caution, sentence, None))
+                .concerning([node]);
+        }
         match socket.family() {
             Some(Family::FslLdb) => {
                 self.named(node, "clock", "ldb");
@@ -39,7 +46,12 @@ impl<'a> Judge<'_, 'a> {
             }
             Some(Family::ImxLdb) => self.imx_ldb(socket),
             Some(Family::Rockchip) => self.rockchip(socket),
-            Some(Family::Sn65dsi8x) => self.dsi_bridge(node),
+            Some(Family::Sn65dsi8x | Family::Lt9211) => self.dsi_bridge(socket),
+            Some(Family::Tc358775) => {
+                self.dsi_bridge(socket);
+                self.odd_pixels_first(Gravity::Limit, "and the driver cannot swap the two");
+            }
+            Some(Family::Tidss) => self.oldi(socket),
             Some(Family::Tcon) => self.tcon(node),
             Some(Family::Rcar) => {
                 self.of_soc(node, "clocks");
@@ -54,14 +66,14 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// A property that the SoC's own tree provides.
-    fn of_soc(&mut self, node: Node<'a>, property: &str) {
+    pub(super) fn of_soc(&mut self, node: Node<'a>, property: &str) {
         if !self.is_sketch {
             self.require(node, property, None);
         }
     }
 
     /// The driver asks for a clock, a reset or a PHY by this name.
-    fn named(&mut self, node: Node<'a>, kind: &str, name: &str) {
+    pub(super) fn named(&mut self, node: Node<'a>, kind: &str, name: &str) {
         let (list, names) = (format!("{kind}s"), format!("{kind}-names"));
         self.of_soc(node, &list);
         if node.has(&list) && !node.strings(&names).any(|own| own == name) {
@@ -202,6 +214,11 @@ impl<'a> Judge<'_, 'a> {
             true => self.named(node, "phy", "dphy"),
             false => self.named(node, "clock", "pclk_lvds"),
         }
+        for other in socket.transmitter.phy_sharers() {
+            let what = format!("has the PHY of {} too, which serves one of them", node.path());
+            self.dark(Topic::Output, &what, Remedy::advise(&other.path(), "status", "disable it"))
+                .concerning([node]);
+        }
         let output = node.string("rockchip,output").unwrap_or("rgb");
         let can_be_dual = socket.facts.links == 2;
         if !(output.starts_with("lvds") || can_be_dual && output.starts_with("duallvds")) {
@@ -224,30 +241,19 @@ impl<'a> Judge<'_, 'a> {
         }
     }
 
-    fn dsi_bridge(&mut self, node: Node<'a>) {
-        self.require(node, "reg", None);
-        let Some(hop) = self.circuit.feed.first() else { return };
-        if !(1..=4).contains(&hop.near.cells("data-lanes").len()) {
-            let hosts = hop.far.cells("data-lanes");
-            let lanes: Vec<String> = hosts.iter().map(u32::to_string).collect();
-            let value = (1..=4).contains(&lanes.len()).then(|| format!("<{}>", lanes.join(" ")));
-            let remedy = Remedy::set_or(
-                hop.near,
-                "data-lanes",
-                value,
-                "list the lanes that are wired, as in <1 2 3 4>",
+    /// For a driver that sends the odd pixels on its first link.
+    pub(super) fn odd_pixels_first(&mut self, gravity: Gravity, outcome: &str) {
+        let Some([first, second]) = self.circuit.paired_ports() else { return };
+        if first.has(EVEN) && second.has(ODD) {
+            let panel = self.circuit.panel.path();
+            let advice = "cross the two links, in the cable and in the graph";
+            let what = format!("has its even pixels on the first link, {outcome}");
+            self.find(
+                gravity,
+                Topic::Links,
+                &what,
+                Remedy::advise(&panel, "remote-endpoint", advice),
             );
-            self.dark(
-                Topic::Probe,
-                "has no `data-lanes` of 1 to 4, so the bridge's driver fails",
-                remedy,
-            )
-            .concerning([node]);
-        }
-        let host = hop.far.device();
-        if host.strings("compatible").any(|name| name.ends_with("-mipi-dsim")) {
-            // Every board in Linux's own tree has 10 to 20 MHz.
-            self.require(host, "samsung,esc-clock-frequency", Some("<10000000>".to_owned()));
         }
     }
 

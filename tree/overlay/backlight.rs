@@ -1,9 +1,9 @@
 //! The backlight's node, where the kernel runs the converter.
 
 use super::pins::Pin;
-use super::refusal::{Conflict, Refusal};
+use super::refusal::Refusal;
 use super::source::Source;
-use crate::stock::{BacklightDriver, Drivers};
+use crate::stock::{BacklightDriver, Drivers, restless_pwm};
 use paneld_model::profile::{OVERLAY_BACKLIGHT, Overlay, PwmChannel, Setup};
 use paneld_model::units::{Frequency, Percent, Span};
 
@@ -38,14 +38,8 @@ impl<'a> Lamp<'a> {
                 (enable, Some((on_delay, off_delay)))
             }
         };
-        // With a tree, the judge finds this from the PWM's own node.
-        let is_imx = setup.board.transmitter.kernel_for_pwm.iter().any(|it| it == "PWM_IMX27");
-        let is_inverted = delays.is_some() && setup.dimmer().is_some_and(|(pwm, _)| pwm.inverted);
-        let gets_disabled = enable.is_some() || !drivers.backlight_supply().is_empty();
-        if !has_tree && is_imx && is_inverted && gets_disabled {
-            let fault =
-                "the PWM is inverted, and an i.MX's rests at 100 % once the kernel disables it";
-            return Err(Refusal(Conflict::PwmRest(fault.to_owned()).to_string()));
+        if let Some(fault) = restless_pwm(setup, drivers).filter(|_| !has_tree) {
+            return Err(Refusal(fault));
         }
         let enable =
             enable.and_then(|signal| signal.line()).map(|line| Pin::find(setup, board, line));

@@ -19,6 +19,8 @@ pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
         (channel.path(), "NXP's own LDB driver, whose binding paneld does not write")
     } else if let Some(framebuffer) = channel.and(framebuffer) {
         (framebuffer, "NXP's framebuffer driver (`fsl,mxc_sdc_fb`), and paneld needs a DRM driver")
+    } else if node.is_compatible("ti,am625-dss") && transmitter.outputs().is_empty() {
+        (node.path(), "a driver older than ours, since it has no `oldi-transmitters`")
     } else if node.has("ti,dsi-lanes") {
         (node.path(), "an out-of-tree driver (`ti,dsi-lanes`), which reads no panel's node")
     } else if described.panel == PanelDriver::PanelLvds {

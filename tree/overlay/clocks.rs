@@ -56,9 +56,12 @@ fn assign(
     let found = site.and_then(|site| site.transmitter);
     let controller = found.and_then(|found| found.clock_controller());
     let label = controller.map_or_else(|| clocks.label.clone(), target_of);
-    let (holder, node) = match clocks.on_controller {
-        true => (label.clone(), controller),
-        false => (joint.transmitter()?, found.map(|found| found.node)),
+    let (holder, node) = if clocks.on_controller {
+        (label.clone(), controller)
+    } else if let Some(display) = joint.controller().filter(|_| clocks.on_display) {
+        (display.to_owned(), site.and_then(|site| site.tree.labelled(display)))
+    } else {
+        (joint.transmitter()?, found.map(|found| found.node))
     };
     // The new lists replace the node's own, whose other clocks must not be lost.
     let is_ours = |clock: &Specifier| {

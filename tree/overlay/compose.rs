@@ -7,7 +7,7 @@ use super::refusal::Refusal;
 use super::site::{Site, wires};
 use super::source::Source;
 use super::supply::{REGULATOR_NAME, Supply, delays};
-use super::{clocks, complete, panel};
+use super::{clocks, complete, panel, serving};
 use crate::devicetree::{Node, pin_groups};
 use paneld_model::mode::Link;
 use paneld_model::profile::{Device, Line, Overlay, PanelDriver, Setup, Wire};
@@ -86,6 +86,7 @@ pub fn compose(
     pins.write_group(&mut out);
     site.iter().for_each(|site| existing::switch_off(&mut out, site, board));
     joint.write(&mut out, link.data_mapping(&setup.panel))?;
+    serving::write(&mut out, setup, board, site)?;
     clocks::write(&mut out, setup, board, (&joint, site), &link.mode)?;
     let pwm = board.pwm.as_ref().filter(|_| setup.dimmer().is_some());
     let i2c = board.i2c.as_ref().filter(|_| setup.panel.pins.i2c && setup.board.i2c.is_some());

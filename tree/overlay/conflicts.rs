@@ -4,6 +4,8 @@
 //! and the bus that the daemon will use, and the display that the overlay would put out unasked.
 
 use paneld_model::profile::Setup;
+use paneld_model::sequence::RuleId;
+use paneld_model::units::Span;
 
 use super::refusal::Conflict;
 use super::site::{Site, is_from_our_overlay};
@@ -27,8 +29,8 @@ fn audit(setup: &Setup, circuit: &Circuit) -> Audit {
     audit::audit(circuit, &Subject { setup: setup.clone(), basis: Basis::Named, real_board: true })
 }
 
-/// The judge's certain edits to nodes that the overlay relies on and does not write: a DSI host's
-/// clock, the pads of LVDS, and a backlight that stays. Each comes with the fault that it mends.
+/// The judge's certain edits to nodes that the overlay relies on and does not write: the clock
+/// of a DSI host that the board file brings, and a backlight that stays. Each comes with the fault that it mends.
 pub fn still_needed(setup: &Setup, site: &Site, merged: &Tree) -> Vec<(String, Vec<Edit>)> {
     let circuit = circuit(site, merged);
     let findings = judge::path(&circuit).into_iter().filter(|it| ["pll", "pad"].contains(&it.key));
@@ -58,6 +60,8 @@ pub fn judge(setup: &Setup, site: &Site, merged: &Tree) -> Judged {
     {
         let Some(fault) = fault else { continue };
         match (key, fault.gravity) {
+            // The solver has warned of it.
+            ("idle_lanes", _) => {}
             ("line" | "pwm", _) if lines_named => {}
             ("pll_shared", _) => conflicts.push(Conflict::Pll(fault.nodes[0].clone())),
             ("pwm_rest", _) => conflicts.push(Conflict::PwmRest(fault.sentence)),
@@ -72,6 +76,13 @@ pub fn judge(setup: &Setup, site: &Site, merged: &Tree) -> Judged {
     let is_rule = |key: &str| audit.findings.iter().all(|finding| finding.key != key);
     for broken in audit.faults().into_iter().filter(|cause| is_rule(&cause.key)) {
         let (rule, sentence) = (broken.key, broken.fault.sentence);
+        // The board itself holds the bridge back, and no wiring of the panel changes that.
+        let held = circuit.socket.map_or(Span::ZERO, |socket| socket.enable_delay());
+        if rule == RuleId::VccToLvds.to_string() && held > Span::ZERO {
+            let why = format!("since it delays the bridge's enable line by {held}");
+            warnings.push(format!("this board breaks {rule}, {why}: {sentence}"));
+            continue;
+        }
         let of_shared = site.vcc.is_some_and(|vcc| broken.fault.nodes.contains(&vcc.path()));
         let way_out =
             if of_shared { " (`delays: true` under `lines.vcc` sets its waits)" } else { "" };

@@ -71,6 +71,11 @@ impl<'a> Joint<'a> {
         })
     }
 
+    /// The display controller's usual label.
+    pub fn controller(&self) -> Option<&str> {
+        self.described?.controller.as_deref()
+    }
+
     pub fn write(&self, out: &mut Source, data_mapping: &str) -> Result<(), Refusal> {
         match (&self.board.nodes, self.described) {
             (Some(source), _) => out.verbatim(source),
@@ -125,16 +130,20 @@ impl<'a> Joint<'a> {
         out.node(&format!("&{}", self.transmitter()?), |out| {
             out.string("status", "okay");
             let Some(channel) = &used.channel else { return self.write_port(out, used, 0) };
-            out.numbered_children();
-            out.numbered(channel, |out| {
-                out.string("status", "okay");
-                described.mapping.get(data_mapping).iter().for_each(|list| out.properties(list));
-                self.write_port(out, used, 0);
+            among_channels(out, channel, |out| {
+                out.numbered(own_name(channel), |out| {
+                    out.string("status", "okay");
+                    described.mapping.get(data_mapping).iter().for_each(|it| out.properties(it));
+                    self.write_port(out, used, 0);
+                });
+                for (index, other) in described.outputs.iter().enumerate() {
+                    if let Some(other) =
+                        other.channel.as_ref().filter(|_| !self.channels.contains(&index))
+                    {
+                        out.numbered(own_name(other), |out| out.string("status", "disabled"));
+                    }
+                }
             });
-            let others = described.outputs.iter().filter(|other| *other != used);
-            for other in others.filter_map(|other| other.channel.as_ref()) {
-                out.numbered(other, |out| out.string("status", "disabled"));
-            }
         });
         Ok(())
     }
@@ -162,8 +171,15 @@ impl<'a> Joint<'a> {
             if output.companion.is_some() {
                 out.string("status", "okay");
             }
-            self.write_port(out, output, 1);
+            let Some(channel) = &output.channel else { return self.write_port(out, output, 1) };
+            among_channels(out, channel, |out| {
+                out.numbered(own_name(channel), |out| {
+                    out.string("status", "okay");
+                    self.write_port(out, output, 1);
+                });
+            });
         });
+        described.second_input.iter().for_each(|source| out.verbatim(source));
         Ok(())
     }
 
@@ -176,4 +192,20 @@ impl<'a> Joint<'a> {
         path.push(endpoint);
         out.nested(&path, &self.endpoints[link], &format!("panel_in{link}"));
     }
+}
+
+/// Writes inside the node that holds a channel, which is the open one unless `path` names another.
+fn among_channels(out: &mut Source, path: &str, content: impl FnOnce(&mut Source)) {
+    let numbered = |out: &mut Source| {
+        out.numbered_children();
+        content(out);
+    };
+    match path.split_once('/') {
+        Some((parent, _)) => out.node(parent, numbered),
+        None => numbered(out),
+    }
+}
+
+fn own_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
 }

@@ -22,6 +22,7 @@ mod panel;
 mod pins;
 mod refusal;
 mod relink;
+mod serving;
 mod site;
 mod source;
 mod supply;

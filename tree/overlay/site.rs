@@ -40,8 +40,15 @@ pub fn channels(setup: &Setup, board: &Overlay, usual: &[&str]) -> Result<Vec<us
     let by_label = board.endpoints.first().and_then(|first| usual.iter().position(|l| l == first));
     let first = board.channel.map(usize::from).or(by_label).unwrap_or(0);
     let on_first = setup.board.transmitter.tree.as_ref().is_some_and(|t| t.both_links_on_first);
+    let outputs = setup.board.transmitter.tree.as_ref().map_or(&[][..], |tree| &tree.outputs);
     let name = &setup.board.name;
     match (setup.panel.lvds.links, first) {
+        (1, 1) if outputs.get(1).is_some_and(|second| second.second_link_only) => {
+            Err(Refusal(format!(
+                "the transmitter of the board {name} has its second output only for a second link; write \
+             `overlay.channel: 0`"
+            )))
+        }
         (1, first) if first < usual.len() => Ok(vec![first]),
         (1, _) => {
             Err(Refusal(format!("the transmitter of the board {name} has no second channel")))
@@ -117,6 +124,13 @@ impl<'a> Site<'a> {
             site.make_way(setup, transmitter);
         }
         Ok(site)
+    }
+
+    /// The first output that the panel takes.
+    pub fn socket(&self, setup: &'a Setup) -> Option<Socket<'a>> {
+        let (transmitter, output) = (self.transmitter?, *self.outputs.first()?);
+        let channel = transmitter.described.outputs.iter().position(|it| it == output.described)?;
+        Some(Socket { facts: &setup.board.transmitter, transmitter, output, channel })
     }
 
     fn make_way(&mut self, setup: &'a Setup, transmitter: TransmitterNode<'a>) {

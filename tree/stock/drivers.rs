@@ -2,7 +2,7 @@
 
 use crate::circuit::PwmRest;
 use paneld_model::profile::{Commit, Transmitter};
-use paneld_model::sequence::{Signal, Signals};
+use paneld_model::sequence::{Rule, RuleId, Signal, Signals};
 use paneld_model::units::Span;
 
 #[derive(Clone, Debug)]
@@ -90,6 +90,8 @@ pub struct LinkDriver {
     pub delay: Span,
     /// What its PHYs sleep before the last link runs, and how much longer they may.
     pub phys: (Span, Span),
+    /// What the board adds to that as LVDS starts.
+    pub start_delay: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -117,6 +119,12 @@ pub enum Control {
 }
 
 impl LinkDriver {
+    /// Starting LVDS alone takes longer than the rule allows from VCC.
+    pub(super) fn outlasts(&self, rule: &Rule) -> bool {
+        let takes = self.delay + self.start_delay;
+        rule.id == RuleId::VccToLvds && rule.max.is_some_and(|max| takes > max)
+    }
+
     /// An unknown transmitter is taken to be a DRM bridge.
     pub(super) fn new(transmitter: Option<&Transmitter>, links: u8) -> Self {
         let commit = transmitter.map_or(Commit::default(), |known| known.commit);
@@ -125,6 +133,7 @@ impl LinkDriver {
             stops_late: transmitter.is_some_and(|known| known.stops_late),
             delay: commit.plus,
             phys: commit.phys(links),
+            start_delay: Span::ZERO,
         }
     }
 }

@@ -32,6 +32,13 @@ pub enum Unkeepable {
          name a `backlight_device`, or write `converter: daemon`"
     )]
     NothingToDrive(String),
+    #[error("{0}")]
+    RestlessPwm(String),
+    #[error(
+        "the transmitter takes {takes} to start (`transmitter.commit.plus`), and the {model}'s \
+         vcc_to_lvds is {limits}; no owner of VCC can keep that"
+    )]
+    SlowStart { model: String, takes: Span, limits: String },
 }
 
 #[derive(Clone, Debug)]
@@ -101,6 +108,10 @@ pub fn plan(setup: &Setup, sellvds: Option<Level>) -> Result<Plan, Unkeepable> {
     let judgement = judge(&plan.drivers, &rules);
     let mut misses: Vec<Miss> = judgement.report.outcomes.iter().filter_map(miss).collect();
     misses.extend(shared_rules(&rules, &plan));
+    if let Some(Miss { rule, .. }) = misses.iter().find(|it| plan.drivers.link.outlasts(&it.rule)) {
+        let (takes, limits) = (plan.drivers.link.delay, rule.limits().to_string());
+        return Err(Unkeepable::SlowStart { model, takes, limits });
+    }
     if !misses.is_empty() {
         let of_lamp = |miss: &Miss| {
             miss.rule.from.signal.is_converter() || miss.rule.to.signal.is_converter()
@@ -124,10 +135,14 @@ pub fn plan(setup: &Setup, sellvds: Option<Level>) -> Result<Plan, Unkeepable> {
 /// For a setup whose overlay may not be ours. One that gives the kernel no more than VCC is left to
 /// that overlay's own delays, unless the transmitter has sleeps that no overlay can shorten.
 pub fn check(setup: &Setup, sellvds: Option<Level>) -> Result<Vec<String>, Unkeepable> {
+    if let Some(fault) = super::restless_pwm(setup, &Plan::draft(setup, sellvds).drivers) {
+        return Err(Unkeepable::RestlessPwm(fault));
+    }
     let panel = &setup.panel;
     let has_own_rules = !panel.signals.is_empty() || !panel.rules.is_empty();
-    let has_slow_phys = setup.board.transmitter.commit.each_link > Span::ZERO;
-    match setup.kernel_converter() || has_own_rules || has_slow_phys {
+    let transmitter = &setup.board.transmitter;
+    let starts_slowly = transmitter.commit.each_link > Span::ZERO || transmitter.dsi.is_some();
+    match setup.kernel_converter() || has_own_rules || starts_slowly {
         true => plan(setup, sellvds).map(|plan| plan.warnings),
         false => Ok(Vec::new()),
     }

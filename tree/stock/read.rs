@@ -135,6 +135,7 @@ impl<'a> Reader<'_, 'a> {
         if circuit.socket.is_some_and(|socket| socket.keeps_order()) {
             (link.starts_early, link.stops_late) = (false, false);
         }
+        link.start_delay = circuit.socket.map_or(Span::ZERO, |socket| socket.enable_delay());
         let rate = circuit.mode().map(|mode| mode.rate()).filter(|rate| rate.hz() >= 1.0);
         if circuit.linux.prepares_around_crtc() {
             link.delay = link.delay + rate.map_or(Span::ZERO, |rate| rate.period());

@@ -256,6 +256,16 @@ fn rearrange(drivers: &Drivers, rule: &Rule) -> Remedy {
                           waits between these edges, or changes their order";
             Remedy::advise(&panel.node, "backlight", advice)
         }
+        _ if link.outlasts(rule) => {
+            let takes = link.delay + link.start_delay;
+            let mut advice =
+                format!("no switch can keep it: the transmitter takes {takes} to start");
+            if link.start_delay > Span::ZERO {
+                advice +=
+                    &format!(", of which {} is its enable line's `gpio-delay`", link.start_delay);
+            }
+            Remedy::advise(&panel.node, "power-supply", advice)
+        }
         _ => {
             let is_vcc = panel.enable == Some(Signal::Vcc);
             let misplaced = if rule.to.high { link.starts_early } else { link.stops_late };

@@ -152,6 +152,7 @@ impl<'a> Kernel<'a> {
             self.pass(delays.reset);
         }
         if !link.starts_early {
+            self.pass(link.start_delay);
             self.pass_link_delay();
             self.start_phys();
             self.set(Some(Signal::Lvds), true);

@@ -11,12 +11,14 @@ const LDB_CONTROL: &str = "syscon@|blk-ctrl@:5c";
 
 /// The write that starts and stops each transmitter that we know. A block goes by its address,
 /// which is in its name whichever driver has claimed it.
-const LINKS: [&str; 4] = [
+const LINKS: &[&str] = &[
     // LDB_CTRL, on the rig and on the i.MX8MP.
     "1f001000:5c/5",
     "32ec0000:5c/5",
     // The channels' modes in the i.MX6's IOMUXC_GPR2.
     "20e0000:8/f",
+    // LVDS_IF in an Allwinner's first TCON.
+    "1c0c000:84/80000000",
     // The RK3288's GRF_SOC_CON7 is never written as 0. Only the write that starts the link has
     // bit 16, which is part of its write mask.
     "ff770000:260/10000",
@@ -71,7 +73,9 @@ pub fn probes(setup: &Setup, map: &Map, options: &Options, listed: &Numbering) -
         let mapped = map.given_to(signal);
         let names = match (mapped, signal) {
             (Some(channel), _) => vec![channel.name.clone()],
-            (None, Signal::Lvds) if options.real_board => LINKS.map(str::to_owned).to_vec(),
+            (None, Signal::Lvds) if options.real_board => {
+                LINKS.iter().map(|&it| it.to_owned()).collect()
+            }
             (None, Signal::Lvds) => vec![LDB_CONTROL.to_owned()],
             (None, Signal::Pwm) => {
                 let wiring = setup.dimmer().filter(|_| options.real_board);

@@ -68,7 +68,7 @@ mod tests {
         let evk = setup("V315H3-L02", "extends: imx8mp-evk");
         assert_eq!(evk.commit_time(), Span::from_ms(41));
         let bridge = "extends: imx8mp-evk\ntransmitter: { compatible: 'ti,sn65dsi84' }";
-        assert_eq!(setup("V315H3-L02", bridge).commit_time(), Span::from_ms(70));
+        assert_eq!(setup("V315H3-L02", bridge).commit_time(), Span::from_ms(82));
         let ideal = Setup::shipped("V315H3-L02", None).unwrap();
         assert_eq!(ideal.commit_time(), Span::from_ms(1));
     }

@@ -69,8 +69,10 @@ fn find(compatible: &str, linux: Option<Linux>) -> Option<&'static Description> 
     let drives = |vendor| all.iter().any(|it| it.kernels.vendor == vendor);
     let linux = match linux {
         Some(linux) => linux,
-        None if drives(Vendor::Mainline) => Linux::default(),
-        None => all.iter().map(|it| it.kernels.usual()).min_by_key(|linux| linux.version)?,
+        None => {
+            let usual = all.iter().map(|it| it.kernels.usual());
+            usual.min_by_key(|linux| (linux.vendor != Vendor::Mainline, linux.version))?
+        }
     };
     let vendor = if drives(linux.vendor) { linux.vendor } else { Vendor::Mainline };
     let holds =

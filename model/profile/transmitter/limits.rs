@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::dsi::DsiInput;
 use super::kernels::Kernels;
 use super::nodes::TransmitterNodes;
 use crate::profile::{Bounds, Findings, Mapping, SpreadSpectrum};
@@ -43,6 +44,11 @@ pub struct Transmitter {
     /// Which clocks it really makes cannot be worked out, only measured.
     #[serde(default)]
     pub unknown_clocks: bool,
+    /// The driver sends the tree's mode, whichever a program asks for.
+    #[serde(default)]
+    pub only_trees_mode: bool,
+    /// Its input, if it is a DSI bridge.
+    pub dsi: Option<DsiInput>,
     /// The clock generator's setting, where it spreads.
     pub spread_spectrum: Option<SpreadSpectrum>,
     /// The driver rounds the active width up to a multiple of this.
@@ -63,6 +69,9 @@ pub struct Transmitter {
     /// A picture of another pitch or format makes the driver stop the link and start it again.
     #[serde(default)]
     pub restarts_for_format: bool,
+    /// Its lanes are driven from the driver's probe on, with or without a picture.
+    #[serde(default)]
+    pub drives_idle_lanes: bool,
     /// The clocks' names in debugfs, for `panelctl doctor`.
     #[serde(default)]
     pub clock_names: ClockNames,
@@ -145,9 +154,16 @@ pub enum PllKind {
     Divider,
     /// The LVDS PLL of the R-Car D3 and E3 and the RZ/G2E, set anew for each mode.
     Rcar,
+    /// One that makes any rate, which the overlay sets once to 7 times the pixel clock.
+    Sevenfold,
 }
 
 impl Transmitter {
+    /// What is said of a transmitter that `drives_idle_lanes`.
+    pub const IDLE_LANES: &str = "drives its lanes from the driver's probe on, even while VCC is \
+                                  off, which most panels forbid and no program can stop; measure \
+                                  what reaches the unpowered panel";
+
     /// The pixel clock that a driver with a `forced_clock` puts in place of the mode's.
     pub fn forced(&self, asked: Frequency, links: u8) -> Option<Frequency> {
         // Up to this NXP's driver shares one link's clock between the two.
@@ -193,7 +209,8 @@ impl Transmitter {
 
 impl Pll {
     fn check(&self, findings: &mut Findings) {
-        if self.kind != PllKind::Imx8m && self.inputs.is_empty() && self.settings.is_empty() {
+        let needs_inputs = matches!(self.kind, PllKind::Divider | PllKind::Rcar);
+        if needs_inputs && self.inputs.is_empty() && self.settings.is_empty() {
             let message = "`inputs` is missing; list the clocks that feed it, as in `[48 MHz]`";
             findings.add("transmitter.pll", message);
         }

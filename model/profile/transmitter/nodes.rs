@@ -31,6 +31,12 @@ pub struct TransmitterNodes {
     pub mapping: BTreeMap<String, String>,
     /// Source that joins the display controller to it, for a tree that has not.
     pub input: Option<String>,
+    /// Source that joins its second output to the first, for two links.
+    pub second_input: Option<String>,
+    /// It is the display controller too, so its other ports are no inputs.
+    pub makes_pixels: bool,
+    /// Where LVDS shares the SoC's pads with other functions.
+    pub pads: Option<Pads>,
     /// More nodes that must be enabled, each by `compatible`, name or `@address`.
     pub also_enable: Vec<String>,
     /// Nodes that must not be, named likewise.
@@ -74,7 +80,7 @@ impl PanelDriver {
 #[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Output {
-    /// A child of the transmitter that holds the port and has its own `status`.
+    /// The path of a node in the transmitter's that holds the port and has its own `status`.
     pub channel: Option<String>,
     /// The port's path from there.
     pub port: String,
@@ -82,6 +88,18 @@ pub struct Output {
     pub label: String,
     /// The port is on a second transmitter.
     pub companion: Option<Companion>,
+    /// The driver finds no panel on this output alone.
+    #[serde(default)]
+    pub second_link_only: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pads {
+    /// The pin controller's name for LVDS.
+    pub function: String,
+    /// By the pin controller's `compatible`. The fourth data pair comes last.
+    pub pins: BTreeMap<String, Vec<String>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
@@ -108,6 +126,9 @@ pub struct ClockSetup {
     /// Assign them on the clock controller's node, and not the transmitter's.
     #[serde(default)]
     pub on_controller: bool,
+    /// Assign them on the display controller's node.
+    #[serde(default)]
+    pub on_display: bool,
     /// The devices that would retune the same PLL, each by `compatible`, name or `@address`.
     #[serde(default)]
     pub shared_with: Vec<String>,

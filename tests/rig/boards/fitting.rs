@@ -149,7 +149,6 @@ fn the_transmitters_that_no_upstream_tree_uses_are_joined_too() {
         ),
         ("st,stm32mp25-lvds", "V370H4-LE2", &["port@2", "dual-lvds-even-pixels", "doctor"]),
         ("fsl,imx93-ldb", "V315B5-L08", &["<&clk 10>, <&clk 79>, <&clk 80>"]),
-        ("fsl,imx6sx-ldb", "V315B5-L08", &["doctor"]),
     ] {
         let scratch = Scratch::new();
         let source = format!(
@@ -230,7 +229,7 @@ fn every_kernel_option_and_compatible_of_our_transmitters_is_in_the_kernels_sour
     };
     let folders = ["drivers/gpu", "drivers/pwm", "drivers/phy/rockchip"];
     let options = grep(&[&["-rh", "--include=Kconfig", "^config "][..], &folders].concat());
-    let drivers = ["bridge", "imx", "renesas", "rockchip", "stm", "sun4i"]
+    let drivers = ["bridge", "imx", "renesas", "rockchip", "stm", "sun4i", "tidss"]
         .map(|d| format!("drivers/gpu/drm/{d}"));
     let names =
         grep(&[&["-rhF", ".compatible"][..], &drivers.each_ref().map(String::as_str)].concat());

@@ -7,6 +7,7 @@ mod fitting;
 mod kernel;
 mod lighting;
 mod refusing;
+mod transmitters;
 mod tree;
 pub mod trees;
 mod upstream;

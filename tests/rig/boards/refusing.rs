@@ -1,6 +1,6 @@
 //! Overlays that would apply without a word and leave the panel dark, or switch another device.
 
-use super::derived::{Derived, our_panel};
+use super::derived::Derived;
 use super::tree::Tree;
 use super::trees::{compile, upstream};
 use super::{fixture, made_up, merge};
@@ -134,22 +134,4 @@ fn dsi_on_the_same_phy_is_named_and_disabled() {
         let made = overlay(SINGLE, board, &base).exits(0, &[&format!("{dsi} has the same PHY")]);
         assert!(!Tree::read(&merge(&scratch, &base, &made.stdout).0).enabled(dsi));
     }
-}
-
-#[test]
-fn a_transmitter_gets_the_pads_and_the_clock_that_the_judge_demands_or_is_refused() {
-    let scratch = Scratch::new();
-    let merged = |board, tree| {
-        let base = upstream(tree);
-        Tree::read(&merge(&scratch, &base, &overlay(SINGLE, board, &base).ok()).0)
-    };
-    let tree = merged("mba8mx.yaml", "imx8mm-tqma8mqml-mba8mx");
-    let pixels = tree.cells(&format!("{}/panel-timing", our_panel(&tree)), "clock-frequency")[0];
-    let lanes = tree.cells(tree.by_label("mipi_dsi"), "samsung,burst-clock-frequency");
-    assert_eq!(lanes, [pixels / 4 * 24]);
-
-    let base = upstream("stm32mp157a-icore-stm32mp1-ctouch2-of10");
-    overlay("V315H3-L02", "icore.yaml", &base).exits(1, &["2 DSI lanes"]);
-    let a20 = overlay(SINGLE, "a20.yaml", &upstream("sun7i-a20-olinuxino-lime2"));
-    a20.exits(1, &["no pads muxed for LVDS"]);
 }

@@ -40,9 +40,10 @@ fn folders() -> impl Iterator<Item = PathBuf> {
 
 /// Compiles the tree or the overlay called `name` into `scratch`, with `changes` after its source.
 pub fn compile(scratch: &Scratch, name: &str, changes: &str, options: &[&str]) -> String {
-    let pi = kernel_source().join("arch/arm/boot/dts/broadcom");
+    let unswept = ["arm/boot/dts/broadcom", "arm64/boot/dts/ti"];
+    let unswept = unswept.map(|family| kernel_source().join("arch").join(family));
     let sources = |folder: PathBuf| ["dts", "dtso"].map(|end| folder.join(format!("{name}.{end}")));
-    let dts = folders().chain([pi]).flat_map(sources).find(|dts| dts.exists()).expect(name);
+    let dts = folders().chain(unswept).flat_map(sources).find(|dts| dts.exists()).expect(name);
     let mut cpp = Command::new("cpp");
     cpp.args(["-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp"]);
     cpp.arg("-Iscripts/dtc/include-prefixes").arg(&dts).current_dir(kernel_source());
