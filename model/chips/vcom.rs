@@ -1,4 +1,7 @@
 //! The four families of Vcom chip, as the bytes that each takes.
+//!
+//! A wrong Vcom burns the picture in. So a message can be made only from a `Code`, and only a
+//! `Window` makes one.
 
 use std::ops::RangeInclusive;
 
@@ -31,9 +34,9 @@ impl Field {
 #[derive(Clone, Copy, Debug)]
 pub struct Family {
     pub code: Field,
-    pub set_in_ram: fn(u16) -> Messages,
+    pub set_in_ram: fn(Code) -> Messages,
     /// Uses up one of the chip's commits, and cannot be undone.
-    pub burn: fn(u16) -> Messages,
+    pub burn: fn(Code) -> Messages,
     /// How many commits the chip takes, where its maker says.
     pub life: Option<u32>,
     /// Sends later writes to RAM. Needed after each power-up and each commit.
@@ -67,8 +70,8 @@ pub const TI_ID: Field = Field::word(0x3d, 0xffff);
 
 const TI: Family = Family {
     code: Field::word(0x12, 0x03ff),
-    set_in_ram: |code| vec![vec![0x12, 0x80 | (code >> 8) as u8, code as u8]],
-    burn: |code| vec![vec![0x12, 0x40 | (code >> 8) as u8, code as u8]],
+    set_in_ram: |Code(code)| vec![vec![0x12, 0x80 | (code >> 8) as u8, code as u8]],
+    burn: |Code(code)| vec![vec![0x12, 0x40 | (code >> 8) as u8, code as u8]],
     life: Some(TI_LIFE),
     disarm: None,
     memory: Some(Memory { reload: &[0x52], counter: Field::word(0x3f, 0x000f) }),
@@ -91,8 +94,8 @@ const MAXIM: Family = Family {
 /// It has no register pointer: any even byte programs it.
 const STVM100: Family = Family {
     code: Field { register: None, bytes: 1, shift: 1, mask: 0x7f },
-    set_in_ram: |code| vec![vec![(code as u8) << 1 | 1]],
-    burn: |code| vec![vec![(code as u8) << 1]],
+    set_in_ram: |Code(code)| vec![vec![(code as u8) << 1 | 1]],
+    burn: |Code(code)| vec![vec![(code as u8) << 1]],
     life: None,
     memory: None,
     writes_with_wp: Some(Level::High),
@@ -102,8 +105,8 @@ const STVM100: Family = Family {
 const DS3502_TO_RAM: &[u8] = &[0x02, 0x80];
 const DS3502: Family = Family {
     code: Field { register: Some(0x00), bytes: 1, shift: 0, mask: 0x7f },
-    set_in_ram: |code| vec![DS3502_TO_RAM.to_vec(), vec![0x00, code as u8]],
-    burn: |code| vec![vec![0x02, 0x00], vec![0x00, code as u8]],
+    set_in_ram: |Code(code)| vec![DS3502_TO_RAM.to_vec(), vec![0x00, code as u8]],
+    burn: |Code(code)| vec![vec![0x02, 0x00], vec![0x00, code as u8]],
     life: Some(50_000),
     disarm: Some(DS3502_TO_RAM),
     memory: None,
@@ -156,11 +159,41 @@ pub fn gap(chips: &Tcon) -> Span {
     chips.vcom.map_or(Span::ZERO, |vcom| Family::of(vcom.chip).gap)
 }
 
-/// The codes that may be set without force.
-pub fn window(config: &VcomConfig, factory: u16) -> RangeInclusive<u16> {
-    let highest = Family::of(config.chip).highest_code();
-    let reach = config.window.unwrap_or(if highest > 127 { 64 } else { 16 });
-    factory.saturating_sub(reach)..=factory.saturating_add(reach).min(highest)
+/// A code that may be sent: it is in the window, or on the chip's scale and forced by the user.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Code(u16);
+
+impl Code {
+    pub fn get(self) -> u16 {
+        self.0
+    }
+}
+
+/// The codes around the factory's, and those beyond that the user has forced.
+#[derive(Clone, Debug)]
+pub struct Window {
+    range: RangeInclusive<u16>,
+    forced: Vec<u16>,
+    highest: u16,
+}
+
+impl Window {
+    pub fn new(config: &VcomConfig, factory: u16, forced: &[u16]) -> Self {
+        let highest = Family::of(config.chip).highest_code();
+        let reach = config.window.unwrap_or(if highest > 127 { 64 } else { 16 });
+        let range = factory.saturating_sub(reach)..=factory.saturating_add(reach).min(highest);
+        Self { range, forced: forced.to_vec(), highest }
+    }
+
+    /// The codes that need no force.
+    pub fn range(&self) -> RangeInclusive<u16> {
+        self.range.clone()
+    }
+
+    pub fn admit(&self, code: u16) -> Option<Code> {
+        let forced = self.forced.contains(&code) && code <= self.highest;
+        (self.range.contains(&code) || forced).then_some(Code(code))
+    }
 }
 
 #[cfg(test)]
@@ -170,7 +203,7 @@ mod tests {
     #[test]
     fn each_family_sends_the_bytes_of_its_datasheet() {
         let both = |chip, code| {
-            let family = Family::of(chip);
+            let (family, code) = (Family::of(chip), Code(code));
             format!("{:02x?} {:02x?}", (family.set_in_ram)(code), (family.burn)(code))
         };
         assert_eq!(both(VcomChip::Buf16821, 0x2a5), "[[12, 82, a5]] [[12, 42, a5]]");
@@ -182,7 +215,9 @@ mod tests {
     #[test]
     fn the_window_stops_at_the_ends_of_the_scale() {
         let config = |chip| VcomConfig { chip, address: 0, window: None, release_wp: false };
-        assert_eq!(window(&config(VcomChip::Buf16821), 1000), 936..=1023);
-        assert_eq!(window(&config(VcomChip::Ds3502), 3), 0..=19);
+        assert_eq!(Window::new(&config(VcomChip::Buf16821), 1000, &[]).range(), 936..=1023);
+        let window = Window::new(&config(VcomChip::Ds3502), 3, &[100, 128]);
+        let admitted = (0..=u16::MAX).filter_map(|code| window.admit(code)).map(Code::get);
+        assert!(admitted.eq((0..=19).chain([100])));
     }
 }

@@ -7,7 +7,7 @@ use super::held_bus::HeldBus;
 use super::vcom::Vcom;
 use super::vcom_record::{Attempt, Outcome, VcomRecord};
 use crate::hardware::i2c;
-use paneld_model::chips::vcom::{TI_ID, TI_LIFE, chip_with_id};
+use paneld_model::chips::vcom::{Code, TI_ID, TI_LIFE, chip_with_id};
 use paneld_model::profile::VcomConfig;
 use paneld_model::units::Span;
 
@@ -31,13 +31,13 @@ pub struct CommitPlan {
 impl Vcom {
     /// Says what `commit` would do, or why it would refuse.
     pub fn plan_commit(&mut self, bus: &mut HeldBus, force: bool) -> Result<CommitPlan> {
-        self.survey(bus, force).map(|(plan, _)| plan)
+        self.survey(bus, force).map(|(plan, ..)| plan)
     }
 
-    fn survey(&mut self, bus: &mut HeldBus, force: bool) -> Result<(CommitPlan, VcomRecord)> {
+    fn survey(&mut self, bus: &mut HeldBus, force: bool) -> Result<(CommitPlan, Code, VcomRecord)> {
         let (in_ram, mut record) = self.open(bus)?;
         let code = record.chosen.unwrap_or(in_ram);
-        self.check_code(&record, code, true)?;
+        let admitted = self.admit_recorded(&record, code)?;
         self.refuse_ti_lookalike(bus)?;
         // The factory is taken to have used one.
         let mut used = record.commits.len() as u32 + 1;
@@ -46,18 +46,18 @@ impl Vcom {
         if let Ok(Some((stored, _))) = memory {
             self.judge(bus, &mut record, stored, VcomRecord::may_be_stored)?;
         }
-        self.put(bus, &record, code)?;
+        self.put(bus, &record, admitted)?;
         if let Some((stored, counted)) = memory? {
             (record.stored, used) = (stored, used.max(counted));
         }
         let (stored, counted_by_chip) = (record.stored, self.family.memory.is_some());
         let remaining = self.family.life.map(|life| life.saturating_sub(used));
         if code != stored {
-            self.check_code(&record, code, force)?;
+            self.admit_given(&mut record, code, force)?;
             self.check_life(used, remaining, force)?;
         }
         let caution = self.family.doubt_of_life.map(str::to_owned);
-        Ok((CommitPlan { code, stored, remaining, counted_by_chip, caution }, record))
+        Ok((CommitPlan { code, stored, remaining, counted_by_chip, caution }, admitted, record))
     }
 
     /// Asked only before a commit, since RAM is set alike on both and the Maxim's datasheet may
@@ -105,7 +105,7 @@ impl Vcom {
         agreed: u16,
         force: bool,
     ) -> Result<Option<Outcome>> {
-        let (CommitPlan { code, stored, .. }, mut record) = self.survey(bus, force)?;
+        let (CommitPlan { code, stored, .. }, admitted, mut record) = self.survey(bus, force)?;
         if code != agreed {
             return Err(Error::CodeChanged { code, agreed });
         }
@@ -117,7 +117,7 @@ impl Vcom {
         record.commits.push(attempt);
         self.save(&record)?;
 
-        let sent = self.burn_once_and_for_all(bus, code);
+        let sent = self.burn_once_and_for_all(bus, admitted);
         let (outcome, stored) = match (sent, self.look_at_memory(bus)) {
             (_, Ok(Some((stored, _)))) => (Outcome::of(code, stored), stored),
             (Ok(()), Ok(None)) => (Outcome::Sent, code),
@@ -128,7 +128,7 @@ impl Vcom {
         record.commits.push(Attempt { outcome, ..attempt });
         self.save(&record)?;
         // A reload has left the stored code in RAM, and this also proves that the chip is well.
-        self.put(bus, &record, code)?;
+        self.put(bus, &record, admitted)?;
         match outcome {
             Outcome::Failed => Err(Error::CommitFailed { code, stored }),
             Outcome::Sent | Outcome::Verified => Ok(Some(outcome)),
@@ -136,7 +136,7 @@ impl Vcom {
     }
 
     /// Never retried: a message that seems lost may have used a commit.
-    fn burn_once_and_for_all(&self, bus: &mut HeldBus, code: u16) -> Result {
+    fn burn_once_and_for_all(&self, bus: &mut HeldBus, code: Code) -> Result {
         let sent = self.writable(bus, |bus| {
             let messages = (self.family.burn)(code);
             let sent =

@@ -126,6 +126,16 @@ pub enum Error {
     )]
     OutsideWindow { code: u16, low: u16, high: u16, factory: u16 },
     #[error(
+        "{path} holds {code}, which is outside the window of {low} to {high} and was not forced, \
+         so it was not sent; mend the file, or set a code with `panelctl vcom set`"
+    )]
+    RecordOutsideWindow { path: PathBuf, code: u16, low: u16, high: u16 },
+    #[error(
+        "{path} gives {factory} as the factory's code and {stored} as the chip's own, so no code \
+         is sent; mend it or move it away"
+    )]
+    RecordDisagrees { path: PathBuf, factory: u16, stored: u16 },
+    #[error(
         "the {chip} holds {found} after being set to {code}, so it may be write-protected; if the \
          panel's WP pin reaches it, wire `lines.wp` and set `tcon.vcom.release_wp`"
     )]
@@ -180,7 +190,7 @@ impl Error {
             Self::Bus { .. } => "bus_failed",
             Self::Interrupted => "interrupted",
             Self::File { .. } => "file_failed",
-            Self::DamagedFile { .. } => "file_damaged",
+            Self::DamagedFile { .. } | Self::RecordDisagrees { .. } => "file_damaged",
             Self::NeedsWp(_) => "needs_wp",
             Self::UnsteadyEeprom { .. } | Self::UnsteadyVcom => "reads_differ",
             Self::NoImage | Self::WrongSize(_) | Self::WrongBackup { .. } => "wrong_image",
@@ -192,7 +202,7 @@ impl Error {
             Self::RolledBack(_) => "rolled_back",
             Self::WrongId { .. } | Self::OtherChip { .. } => "wrong_chip",
             Self::OutsideScale { .. } => "outside_scale",
-            Self::OutsideWindow { .. } => "outside_window",
+            Self::OutsideWindow { .. } | Self::RecordOutsideWindow { .. } => "outside_window",
             Self::NoCommitsLeft(_) => "no_commits_left",
             Self::CommitsInReserve { .. } | Self::MayBeTi { .. } => "commits_in_reserve",
             Self::CommitUnknown(_) => "commit_unknown",

@@ -10,7 +10,7 @@ use super::files::Folder;
 use super::held_bus::HeldBus;
 use super::vcom_record::VcomRecord;
 use crate::hardware::i2c;
-use paneld_model::chips::vcom::{Family, Field, window};
+use paneld_model::chips::vcom::{Code, Family, Field, Window};
 use paneld_model::profile::{Level, VcomChip, VcomConfig};
 
 /// Whose chip is on the bus, by the last code read from it. A panel can be changed while we are not
@@ -61,7 +61,7 @@ impl Vcom {
     }
 
     pub fn record(&self) -> Result<Option<VcomRecord>> {
-        self.folder.load(&self.file())
+        Ok(self.folder.load(&self.file())?.map(VcomRecord::with_forced_listed))
     }
 
     pub fn save(&self, record: &VcomRecord) -> Result {
@@ -71,7 +71,8 @@ impl Vcom {
     pub fn state(&mut self, bus: &mut HeldBus) -> Result<VcomState> {
         let (code, record) = self.look(bus)?;
         let factory = record.as_ref().map_or(code, |record| record.factory);
-        let (chosen, window) = (record.and_then(|r| r.chosen), window(&self.config, factory));
+        let chosen = record.and_then(|record| record.chosen);
+        let window = Window::new(&self.config, factory, &[]).range();
         Ok(VcomState { chip: self.config.chip, code, factory, chosen, window })
     }
 
@@ -103,7 +104,8 @@ impl Vcom {
         };
         if judged != *record {
             *record = judged;
-            self.save(record)?;
+            // The next job judges afresh, so a disk that fails need not stop this one.
+            self.save(record).unwrap_or_else(|error| tracing::warn!("{error}"));
         }
         Ok(())
     }
@@ -129,43 +131,78 @@ impl Vcom {
             return self.refuse_foreign(&record).map(|()| (code, record));
         }
         self.read_again(bus, code)?;
-        let record = VcomRecord { factory: code, stored: code, ..VcomRecord::default() };
+        let record = VcomRecord::new(code);
         self.save(&record)?;
         self.whose = Whose::Ours;
         Ok((code, record))
     }
 
-    pub fn check_code(&self, record: &VcomRecord, code: u16, force: bool) -> Result {
+    /// Admits a code that the user gives now. Force is noted in `record`, for later power-ups.
+    pub fn admit_given(&self, record: &mut VcomRecord, code: u16, force: bool) -> Result<Code> {
         let (chip, highest) = (self.config.chip, self.family.highest_code());
-        let (low, high) = window(&self.config, record.factory).into_inner();
         if code > highest {
             return Err(Error::OutsideScale { chip, highest });
         }
-        if !force && !(low..=high).contains(&code) {
-            return Err(Error::OutsideWindow { code, low, high, factory: record.factory });
+        let (low, high) = self.window(record)?.range().into_inner();
+        if !(low..=high).contains(&code) {
+            if !force {
+                return Err(Error::OutsideWindow { code, low, high, factory: record.factory });
+            }
+            record.force(code);
         }
-        Ok(())
+        self.admit_recorded(record, code)
+    }
+
+    /// Admits a code from the record, which anything may have written to since we did.
+    pub fn admit_recorded(&self, record: &VcomRecord, code: u16) -> Result<Code> {
+        let window = self.window(record)?;
+        window.admit(code).ok_or_else(|| {
+            let ((low, high), path) = (window.range().into_inner(), self.folder.path(&self.file()));
+            Error::RecordOutsideWindow { path, code, low, high }
+        })
+    }
+
+    /// Fails if the record disagrees with itself on where the window is.
+    fn window(&self, record: &VcomRecord) -> Result<Window> {
+        let (factory, stored) = (record.factory, record.first_stored());
+        let window =
+            Window::new(&self.config, factory, record.forced.as_deref().unwrap_or_default());
+        if !window.range().contains(&stored) {
+            let path = self.folder.path(&self.file());
+            return Err(Error::RecordDisagrees { path, factory, stored });
+        }
+        Ok(window)
     }
 
     /// Sets RAM until the next power-up.
     pub fn try_code(&mut self, bus: &mut HeldBus, code: u16, force: bool) -> Result<VcomRecord> {
-        let (old, record) = self.open(bus)?;
-        self.check_code(&record, code, force)?;
+        let (old, mut record) = self.open(bus)?;
+        let admitted = self.admit_given(&mut record, code, force)?;
         let record = VcomRecord { tried: vec![old, code], ..record };
         self.save(&record)?;
-        self.put(bus, &record, code).map(|()| record)
+        self.put(bus, &record, admitted).map(|()| record)
     }
 
-    /// Sets RAM, and keeps the code for later power-ups.
+    /// Sets RAM, and keeps the code for later power-ups. If it cannot be kept, the old one returns.
     pub fn set(&mut self, bus: &mut HeldBus, code: u16, force: bool) -> Result {
         let record = self.try_code(bus, code, force)?;
-        self.save(&VcomRecord { chosen: Some(code), ..record.at_rest() })
+        let saved = self.save(&VcomRecord { chosen: Some(code), ..record.clone().at_rest() });
+        if saved.is_err() {
+            self.put(bus, &record, self.resting_code(&record)?)?;
+        }
+        saved
+    }
+
+    /// What RAM holds after a power-up.
+    fn resting_code(&self, record: &VcomRecord) -> Result<Code> {
+        self.admit_recorded(record, record.chosen.unwrap_or(record.stored))
     }
 
     /// Sets RAM to a code that the saved `record` explains, and reads it back.
-    pub fn put(&self, bus: &mut HeldBus, record: &VcomRecord, code: u16) -> Result {
+    pub fn put(&self, bus: &mut HeldBus, record: &VcomRecord, code: Code) -> Result {
         self.refuse_foreign(record)?;
-        let (address, messages) = (self.config.address, (self.family.set_in_ram)(code));
+        let (messages, code) = ((self.family.set_in_ram)(code), code.get());
+        let address = self.config.address;
         let send = |bus: &mut HeldBus| {
             bus.retry(|bus| messages.iter().try_for_each(|m| bus.transfer(address, m, &mut [])))
         };
@@ -185,12 +222,11 @@ impl Vcom {
         let Some(old) = self.record()? else { return Ok(()) };
         let (found, mut record) = (self.code(bus)?, old.clone().at_rest());
         let failed = record.settle_commit(found);
-        if record != old {
-            self.save(&record)?;
-        }
+        // The old record explains the chosen code too, so that goes out whatever the disk does.
+        let saved = if record == old { Ok(()) } else { self.save(&record) };
         self.judge(bus, &mut record, found, VcomRecord::may_be_in_ram)?;
         self.apply_chosen(bus, &record, found)?;
-        failed.map_or(Ok(()), |code| Err(Error::CommitFailed { code, stored: found }))
+        failed.map_or(saved, |code| Err(Error::CommitFailed { code, stored: found }))
     }
 
     /// Applies the chosen code to a chip whose power-up we may have missed.
@@ -201,10 +237,10 @@ impl Vcom {
 
     fn apply_chosen(&self, bus: &mut HeldBus, record: &VcomRecord, found: u16) -> Result {
         self.refuse_foreign(record)?;
-        record.chosen.filter(|&chosen| chosen != found).map_or(Ok(()), |chosen| {
-            self.check_code(record, chosen, true)?;
-            self.put(bus, record, chosen)
-        })
+        match record.chosen {
+            Some(chosen) if chosen != found => self.put(bus, record, self.resting_code(record)?),
+            _ => Ok(()),
+        }
     }
 
     /// Whether a tuning has begun and not ended.
@@ -215,10 +251,10 @@ impl Vcom {
     /// Puts back the code from before a tuning, this process's or a killed one's.
     pub fn undo_tuning(&mut self, bus: &mut HeldBus) -> Result {
         let (_, record) = self.open(bus)?;
-        record.before_tuning.map_or(Ok(()), |code| {
-            self.put(bus, &record, code)?;
-            self.save(&VcomRecord { tried: vec![code], ..record.at_rest() })
-        })
+        let Some(before) = record.before_tuning else { return Ok(()) };
+        let code = self.admit_recorded(&record, before).or_else(|_| self.resting_code(&record))?;
+        self.put(bus, &record, code)?;
+        self.save(&VcomRecord { tried: vec![code.get()], ..record.at_rest() })
     }
 
     /// Sets the record aside, for another panel. Returns where it went.
@@ -227,7 +263,7 @@ impl Vcom {
         let record = record.ok_or(Error::NothingToForget)?;
         // Or the next change would take our code for the factory's.
         if self.whose == Whose::Ours && code != record.stored {
-            self.put(bus, &record, record.stored)?;
+            self.put(bus, &record, self.admit_recorded(&record, record.stored)?)?;
         }
         let kept = self.folder.archive(&self.stem(), "json", &self.folder.read(&self.file())?)?;
         self.folder.remove(&self.file())?;

@@ -24,6 +24,8 @@ pub struct VcomRecord {
     /// The other codes that a change in progress, or one that was cut short, may have left in RAM.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tried: Vec<u16>,
+    /// The codes outside the window that were given with `--force`. Release 0.1.0 kept no list.
+    pub forced: Option<Vec<u16>>,
 }
 
 impl Versioned for VcomRecord {
@@ -31,6 +33,36 @@ impl Versioned for VcomRecord {
 }
 
 impl VcomRecord {
+    pub fn new(factory: u16) -> Self {
+        Self { factory, stored: factory, forced: Some(Vec::new()), ..Self::default() }
+    }
+
+    /// The codes that the user chose or committed.
+    fn wanted(&self) -> impl Iterator<Item = u16> {
+        self.commits.iter().map(|commit| commit.code).chain(self.chosen)
+    }
+
+    /// With no list, a code that the user wanted can only have left the window by force.
+    pub fn with_forced_listed(mut self) -> Self {
+        if self.forced.is_none() {
+            self.forced = Some(self.wanted().collect());
+        }
+        self
+    }
+
+    /// Notes that `code` is forced, and drops the forced codes that nothing needs any more.
+    pub fn force(&mut self, code: u16) {
+        let mut forced = self.forced.take().unwrap_or_default();
+        forced.retain(|&old| old != code && self.wanted().any(|wanted| wanted == old));
+        forced.push(code);
+        self.forced = Some(forced);
+    }
+
+    /// What the chip's memory held before our first commit, which bears out `factory`.
+    pub fn first_stored(&self) -> u16 {
+        self.commits.first().map_or(self.stored, |commit| commit.before)
+    }
+
     /// Whether our chip's memory can hold `code`, whichever of the unverified commits took.
     pub fn may_be_stored(&self, code: u16) -> bool {
         let mut unverified = self.commits.iter().rev().take_while(|c| c.outcome == Outcome::Sent);

@@ -275,3 +275,100 @@ fn an_isl45041_hears_every_message_the_first_time() {
     };
     assert_eq!(messages(Isl45041), messages(Stvm100));
 }
+
+/// Changes the record's file, as an editor or a failing disk might.
+fn edit_record(bench: &Bench, edit: impl FnOnce(&mut serde_json::Value)) {
+    let path = bench.folder().path("vcom-BUF16821-4f.json");
+    let mut record = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    edit(&mut record);
+    std::fs::write(path, record.to_string()).unwrap();
+}
+
+#[test]
+fn no_job_sends_a_code_outside_the_window_whatever_the_record_holds() {
+    type Job = fn(&mut Vcom, &mut Bench, u16) -> Result;
+    let jobs: [Job; 7] = [
+        |vcom, bench, _| vcom.forget(&mut bench.bus()).map(drop),
+        |vcom, bench, _| vcom.undo_tuning(&mut bench.bus()),
+        |vcom, bench, _| vcom.catch_up(&mut bench.bus()),
+        |vcom, bench, _| bench.power_up(vcom),
+        |vcom, bench, _| vcom.plan_commit(&mut bench.bus(), true).map(drop),
+        |vcom, bench, code| vcom.commit(&mut bench.bus(), code, false).map(drop),
+        |vcom, bench, code| vcom.set(&mut bench.bus(), code, false),
+    ];
+    for key in ["factory", "stored", "chosen", "before_tuning"] {
+        for (code, job) in [0, 447, 577, 5120, 65535].iter().flat_map(|&c| jobs.map(|j| (c, j))) {
+            let (mut bench, mut vcom, _) = fitted(Buf16821);
+            vcom.set(&mut bench.bus(), 520, false).unwrap();
+            if key == "chosen" {
+                bench.board().power_cycle();
+            }
+            edit_record(&bench, |record| record[key] = code.into());
+            let _ = job(&mut vcom, &mut bench, code);
+            for (message, ..) in &bench.wire.log {
+                if let [0x12, high, low] = message[..] {
+                    let sent = u16::from_be_bytes([high & 0x3f, low]);
+                    assert!((448..=576).contains(&sent), "{key} = {code} sent {sent}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_code_that_is_not_sent_is_named_with_its_file_and_a_new_one_mends_it() {
+    let (mut bench, mut vcom, _) = fitted(Buf16821);
+    vcom.set(&mut bench.bus(), 520, false).unwrap();
+    edit_record(&bench, |record| record["chosen"] = 900.into());
+    refused(bench.power_up(&mut vcom), "4f.json holds 900, which is outside the window");
+    vcom.set(&mut bench.bus(), 521, false).unwrap();
+    edit_record(&bench, |record| record["stored"] = 5120.into());
+    refused(vcom.forget(&mut bench.bus()), "512 as the factory's code and 5120 as the chip's own");
+    assert_eq!(bench.codes().0, 521);
+}
+
+#[test]
+fn forced_codes_are_applied_and_put_back_also_from_a_record_that_lists_none() {
+    for released in [false, true] {
+        let (mut bench, mut vcom, _) = fitted(Buf16821);
+        bench.set_and_commit(&mut vcom, 700, true).unwrap();
+        vcom.set(&mut bench.bus(), 800, true).unwrap();
+        if released {
+            edit_record(&bench, |record| drop(record.as_object_mut().unwrap().remove("forced")));
+        }
+        bench.power_up(&mut vcom).unwrap();
+        assert_eq!(bench.codes(), (800, 700, 2));
+        vcom.forget(&mut bench.bus()).unwrap();
+        assert_eq!(bench.codes(), (700, 700, 2));
+    }
+}
+
+#[test]
+fn the_chosen_code_is_applied_though_the_record_cannot_be_saved() {
+    type History = fn(&mut Vcom, &mut Bench);
+    let leaves_a_save_owed: [History; 3] = [
+        |vcom, bench| drop(vcom.try_code(&mut bench.bus(), 500, false).unwrap()),
+        |vcom, bench| {
+            bench.set_and_commit(vcom, 520, false).unwrap();
+            vcom.set(&mut bench.bus(), 530, false).unwrap();
+        },
+        |vcom, bench| {
+            bench.vcom(|chip| chip.stored = 300);
+            refused(bench.power_up(vcom), "came up with 300");
+            bench.vcom(|chip| chip.stored = 512);
+        },
+    ];
+    for history in leaves_a_save_owed {
+        let (mut bench, mut vcom, _) = fitted(Max9668);
+        vcom.set(&mut bench.bus(), 530, false).unwrap();
+        history(&mut vcom, &mut bench);
+        // Root ignores a file's mode, but cannot write to a folder either.
+        std::fs::create_dir(bench.folder().path("vcom-MAX9668-4f.json.new")).unwrap();
+        if let Err(error) = bench.power_up(&mut vcom) {
+            assert_eq!(error.code(), "file_failed");
+        }
+        assert_eq!(bench.codes().0, 530);
+        refused(vcom.set(&mut bench.bus(), 540, false), "cannot write");
+        assert_eq!(bench.codes().0, 530);
+    }
+}
