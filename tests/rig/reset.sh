@@ -21,7 +21,7 @@ if [ -e $pwm/pwm0 ]; then
     echo 0 >$pwm/unexport
 fi
 for pull in /sys/devices/platform/gpio-sim/gpiochip*/sim_gpio*/pull; do echo pull-down >"$pull"; done
-for name in $(busybox awk '{ print $1 }' /proc/modules | busybox xargs); do busybox rmmod "$name"; done
+for name in $(busybox awk '$1 != "still_time" { print $1 }' /proc/modules | busybox xargs); do busybox rmmod "$name"; done
 
 # The kernel's regulator remembers when VCC fell.
 sleep 1.1

@@ -1,4 +1,4 @@
-//! The I2C bus of `tcon-module`, with an EEPROM and a Vcom chip on it.
+//! The I2C bus of `modules/tcon_bus.c`, with an EEPROM and a Vcom chip on it.
 
 use std::fs;
 use std::process::Command;
@@ -8,7 +8,7 @@ use crate::support::{project, run};
 
 /// A guest with the module, and a configuration that names its chips.
 pub fn guest(panel: &str, board: &str) -> Guest {
-    let module = run(&mut Command::new(project("tests/rig/tcon-module/build"))).ok();
+    let module = run(Command::new(project("tests/rig/build-module")).arg("tcon_bus")).ok();
     let config = format!(
         "version: 1\npanel: {panel}\nboard: board.yaml\ntcon:\n  \
          eeprom: {{ part: 24C64, address: 0x50 }}\n  vcom: {{ chip: BUF16821, address: 0x74 }}\n"
