@@ -4,6 +4,8 @@ use std::io::{self, ErrorKind, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -16,6 +18,10 @@ use paneld_daemon::service::varlink::{Error, Method, Request, Response, Streamin
 
 /// The codes of the refusals whose cause is another program.
 const OTHER_PROGRAM: [&str; 2] = ["other_master", "leased"];
+/// How long a daemon that was started just before us may take to listen. It does that first, and
+/// from then on our call waits in its queue.
+const START_PATIENCE: Duration = Duration::from_secs(1);
+const RETRY: Duration = Duration::from_millis(10);
 
 pub struct Client {
     stream: UnixStream,
@@ -38,7 +44,17 @@ fn decode<T: DeserializeOwned>(parameters: Value) -> Result<T> {
 
 impl Client {
     pub fn connect(context: &Context) -> Result<Self> {
-        let stream = UnixStream::connect(&context.socket).map_err(|error| {
+        let began = Instant::now();
+        // A killed daemon leaves its socket behind, until the next one replaces it.
+        let is_absent = |error: &io::Error| {
+            matches!(error.kind(), ErrorKind::NotFound | ErrorKind::ConnectionRefused)
+        };
+        let mut stream = UnixStream::connect(&context.socket);
+        while stream.as_ref().is_err_and(is_absent) && began.elapsed() < START_PATIENCE {
+            thread::sleep(RETRY);
+            stream = UnixStream::connect(&context.socket);
+        }
+        let stream = stream.map_err(|error| {
             let remedy = match error.kind() {
                 ErrorKind::PermissionDenied => "only root and the group paneld may use it",
                 _ => "is paneld running? --socket names another place",
@@ -103,6 +119,9 @@ impl Client {
             }
             match linux::receive(self.stream.as_fd(), &mut buffer, &mut self.descriptors) {
                 Ok(0) => return Err(lost("it closed the connection")),
+                Err(error) if error.kind() == ErrorKind::ConnectionReset => {
+                    return Err(lost("it ended before it could answer; its log says why"));
+                }
                 Ok(length) => self.received.extend(&buffer[..length]),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(lost(error)),

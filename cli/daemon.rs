@@ -11,7 +11,7 @@ use super::DEFAULT_SOCKET;
 use super::failure::{Failure, exit_code};
 use super::log::Log;
 use super::target::System;
-use paneld_daemon::hardware::linux::{STANDBY, Store};
+use paneld_daemon::hardware::linux::{STANDBY, is_managed};
 use paneld_daemon::service::{self, Exit, Options};
 use paneld_model::text::one_line;
 use paneld_model::units::Span;
@@ -69,7 +69,7 @@ fn report(result: Result<Exit, service::Error>, log: &Log) -> ExitCode {
     match &result {
         Ok(Exit::Restart) => return ExitCode::from(RESTART_ME),
         // The start fails, so that the boot goes on, and systemd keeps trying.
-        Err(error @ service::Error::StillWaiting(_)) if Store::exists() => {
+        Err(error @ service::Error::StillWaiting(_)) if is_managed() => {
             tracing::error!("{}", one_line(&error.to_string()));
             return ExitCode::from(RESTART_ME);
         }

@@ -75,6 +75,9 @@ pub fn this_system(system: &System) -> Result<Setup> {
 
 /// What a running daemon has seen of other programs blanking the screen.
 fn blanking(context: &Context) -> Option<Finding> {
+    if !context.socket.exists() {
+        return None;
+    }
     let context = Context { socket: context.socket.clone(), json: context.json };
     let (sender, answer) = mpsc::channel();
     let ask = move || sender.send(status::fetch(&context).ok()).is_ok();

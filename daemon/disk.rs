@@ -1,4 +1,4 @@
-//! The machine's own files, for profiles, board files and the configuration.
+//! The machine's own files: profiles, board files and the configuration, and those that we keep.
 
 use std::fs;
 use std::io::{self, Read};
@@ -26,6 +26,35 @@ impl Files for Disk {
     fn identity(&self, path: &Path) -> PathBuf {
         fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
     }
+}
+
+/// No file that we keep is nearly as long.
+const MAX_BYTES: u64 = 1 << 20;
+
+/// Opens a file that we keep. Anything else in its place is refused unopened: a FIFO would block,
+/// and a device may act on being opened.
+fn open_regular(path: &Path, options: &mut fs::OpenOptions) -> io::Result<fs::File> {
+    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    options.custom_flags((OFlag::O_NONBLOCK | OFlag::O_NOCTTY).bits()).open(path)
+}
+
+/// Opens one to be changed in place, and creates it if need be.
+pub(crate) fn open_to_update(path: &Path) -> io::Result<fs::File> {
+    open_regular(path, fs::File::options().read(true).write(true).create(true).truncate(false))
+}
+
+pub(crate) fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    read_bounded(open_regular(path, fs::File::options().read(true))?)
+}
+
+pub(crate) fn read_bounded(file: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
+        return Err(io::Error::other("it is longer than 1 MiB"));
+    }
+    Ok(bytes)
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 //! The GPIO drivers of real SoCs keep driving a line that is released, so a process that simply
 //! exits leaves the lamp burning.
 //!
-//! | The daemon           | Under systemd           | Without it              |
+//! | The daemon           | With systemd's store    | Without it              |
 //! |----------------------|-------------------------|-------------------------|
 //! | is killed, or panics | its successor adopts    | the standby powers down |
 //! | is killed in a stop  | the standby powers down | the standby powers down |

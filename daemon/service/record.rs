@@ -95,7 +95,11 @@ impl RecordFile {
         if let Some(folder) = path.parent() {
             std::fs::create_dir_all(folder)?;
         }
-        File::options().read(true).write(true).create(true).truncate(false).open(path).map(Self)
+        // Anything but a file holds no record, and must not keep us from having one.
+        if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+            std::fs::remove_file(path)?;
+        }
+        crate::disk::open_to_update(path).map(Self)
     }
 
     pub fn read(&self, now: Time) -> Option<Record> {

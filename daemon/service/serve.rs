@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use sd_notify::NotifyState;
-use tokio::signal::unix::{SignalKind, signal};
+use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::{broadcast, mpsc, watch};
 
 use super::control::{Command, Exit};
@@ -52,26 +52,21 @@ fn run_with(options: Options, store: Store, standby: &Standby) -> Result<Exit, E
 
 async fn serve(options: Options, store: Store, standby: &Standby) -> Result<Exit, Error> {
     // From here on a signal waits for us, and cannot end the process with the panel lit.
-    let mut terminate = signal(SignalKind::terminate())?;
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut quit = signal(SignalKind::quit())?;
-    let mut restart = signal(SignalKind::user_defined2())?;
+    let mut endings = Endings::listen(!options.simulate && Store::exists())?;
     let mut hangup = signal(SignalKind::hangup())?;
 
-    let parts = tokio::select! {
+    let (listener, parts) = tokio::select! {
         // First, since a panel that our predecessor left lit must not be abandoned.
         biased;
-        parts = startup::start(&options, &store) => parts?,
-        _ = terminate.recv() => return Ok(Exit::Stop),
-        _ = interrupt.recv() => return Ok(Exit::Stop),
-        _ = quit.recv() => return Ok(Exit::Stop),
+        started = startup::start(&options, &store, &mut hangup) => started?,
+        exit = endings.next() => return Ok(exit),
     };
     let (setup, resumed, real) = (parts.setup.clone(), parts.resumed, parts.simulated.is_none());
     let running = launch(parts, options.clone());
     if running.is_err() && resumed {
         power_down(&store, &options.state_dir, "the daemon cannot start");
     }
-    let Running { daemon, listener, mut events, hardware } = running?;
+    let Running { daemon, mut events, hardware } = running?;
     introduce(&setup);
     daemon.cautions.send_replace(cautions(&setup));
     tokio::spawn(report_ready(daemon.clone()));
@@ -91,11 +86,7 @@ async fn serve(options: Options, store: Store, standby: &Standby) -> Result<Exit
                 Some(event) => publish(&daemon, event),
                 None => break,
             },
-            _ = terminate.recv() => stop(Exit::Stop),
-            _ = interrupt.recv() => stop(Exit::Stop),
-            _ = quit.recv() => stop(Exit::Stop),
-            // Only systemd starts a successor for a panel that we leave lit.
-            _ = restart.recv() => stop(if Store::exists() && real { Exit::Restart } else { Exit::Stop }),
+            exit = endings.next() => stop(exit),
             _ = hangup.recv() => {
                 let daemon = daemon.clone();
                 tokio::spawn(async move { daemon.reload().await });
@@ -117,16 +108,46 @@ async fn serve(options: Options, store: Store, standby: &Standby) -> Result<Exit
     }
 }
 
+/// The signals that end the daemon, whatever it is doing.
+struct Endings {
+    terminate: Signal,
+    interrupt: Signal,
+    quit: Signal,
+    restart: Signal,
+    /// Without one, a restart would abandon a lit panel.
+    has_successor: bool,
+}
+
+impl Endings {
+    fn listen(has_successor: bool) -> std::io::Result<Self> {
+        Ok(Self {
+            terminate: signal(SignalKind::terminate())?,
+            interrupt: signal(SignalKind::interrupt())?,
+            quit: signal(SignalKind::quit())?,
+            restart: signal(SignalKind::user_defined2())?,
+            has_successor,
+        })
+    }
+
+    async fn next(&mut self) -> Exit {
+        tokio::select! {
+            _ = self.terminate.recv() => Exit::Stop,
+            _ = self.interrupt.recv() => Exit::Stop,
+            _ = self.quit.recv() => Exit::Stop,
+            _ = self.restart.recv() => if self.has_successor { Exit::Restart } else { Exit::Stop },
+        }
+    }
+}
+
 struct Running {
     daemon: Arc<Daemon>,
-    listener: varlink::Listener,
     events: mpsc::Receiver<Event>,
     hardware: thread::JoinHandle<Ending>,
 }
 
 /// Starts the threads. The hardware's is the last, so after a failure no line has moved.
 fn launch(parts: Parts, options: Options) -> std::io::Result<Running> {
-    let Parts { setup, listener, executor, canvas, simulated, saved, .. } = parts;
+    let Parts { setup, executor, canvas, simulated, saved, .. } = parts;
     let (real, state_dir, troubles) =
         (simulated.is_none(), &options.state_dir, Troubles::default());
     let (mut runner, mailbox) = Runner::new(executor)?;
@@ -175,7 +196,7 @@ fn launch(parts: Parts, options: Options) -> std::io::Result<Running> {
         saver,
         troubles,
     };
-    Ok(Running { daemon: Arc::new(daemon), listener, events, hardware })
+    Ok(Running { daemon: Arc::new(daemon), events, hardware })
 }
 
 fn introduce(setup: &Setup) {

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tokio::signal::unix::Signal;
+
 use super::control::{Past, Start};
 use super::executor::Executor;
 use super::power_down::{power_down, recall};
@@ -100,7 +102,6 @@ impl Options {
 pub struct Parts {
     pub setup: Arc<Setup>,
     pub stored_setup: Option<StoredSetup>,
-    pub listener: Listener,
     pub executor: Executor,
     pub canvas: Arc<dyn Canvas>,
     pub card: Option<PathBuf>,
@@ -113,17 +114,25 @@ pub struct Parts {
 }
 
 /// Yields only while it waits for devices, and then nothing of ours is powered.
-pub async fn start(options: &Options, store: &Store) -> Result<Parts, Error> {
+pub async fn start(
+    options: &Options,
+    store: &Store,
+    hangup: &mut Signal,
+) -> Result<(Listener, Parts), Error> {
+    // First, so that a client which comes early waits for us. A fault in the files is told first.
+    let listener = listen(options, store);
     let mut previous = StoredSetup::inherit(store).and_then(|stored| stored.read());
     let parts = async {
-        let setup = options.load()?;
+        let (setup, listener) = (options.load()?, listener?);
         if previous.take_if(|old| options.simulate || !old.same_wiring(&setup)).is_some() {
             power_down(store, &options.state_dir, "the wiring has changed");
         }
-        match previous.is_some() || options.simulate {
-            true => assemble(setup, options, store, previous.is_some()),
-            false => assemble_patiently(setup, options, store).await,
-        }
+        let parts = if previous.is_some() || options.simulate {
+            assemble(setup, options, store, previous.is_some())?
+        } else {
+            assemble_patiently(setup, options, store, hangup).await?
+        };
+        Ok((listener, parts))
     };
     let parts = parts.await;
     if parts.is_err() && previous.is_some() {
@@ -132,11 +141,20 @@ pub async fn start(options: &Options, store: &Store) -> Result<Parts, Error> {
     parts
 }
 
+fn listen(options: &Options, store: &Store) -> Result<Listener, Error> {
+    match store.get(Store::SOCKET) {
+        Some(fd) => Ok(Listener::adopt(fd)),
+        None => Listener::bind(&options.socket)
+            .map_err(|error| Error::Listen(options.socket.clone(), error)),
+    }
+}
+
 /// Early in a boot, drivers are still probing, udev is granting access, and a splash may be master.
 async fn assemble_patiently(
     mut setup: Arc<Setup>,
     options: &Options,
     store: &Store,
+    hangup: &mut Signal,
 ) -> Result<Parts, Error> {
     let (began, wait) = (Instant::now(), options.wait.to_duration());
     let mut said = None;
@@ -176,7 +194,19 @@ async fn assemble_patiently(
             let _ = sd_notify::notify(&[sd_notify::NotifyState::Status(&status)]);
             said = Some(obstacle);
         }
-        tokio::time::sleep(RETRY).await;
+        // What we wait for may be a mistake in the files.
+        if tokio::time::timeout(RETRY, hangup.recv()).await.is_ok() {
+            match options.load() {
+                Ok(reloaded) => {
+                    tracing::info!(event = "reload", "reloaded the configuration");
+                    setup = reloaded;
+                }
+                Err(error) => {
+                    let refusal = Refusal::Reload(Refusal::InvalidSetup(error.to_string()).into());
+                    tracing::warn!(event = "warning", "{}", text::one_line(&refusal.to_string()));
+                }
+            }
+        }
     }
 }
 
@@ -199,11 +229,6 @@ fn assemble(
     store: &Store,
     resumed: bool,
 ) -> Result<Parts, Error> {
-    let listener = match store.get(Store::SOCKET) {
-        Some(fd) => Listener::adopt(fd),
-        None => Listener::bind(&options.socket)
-            .map_err(|error| Error::Listen(options.socket.clone(), error))?,
-    };
     let simulated = options.simulate.then(|| sim::Board::new(setup.clone(), Arc::new(RealTime)));
     let (hardware, card, (past, record), stored_setup) = match &simulated {
         Some(board) => (board.hardware(), None, (Past::Unknown, None), None),
@@ -223,7 +248,6 @@ fn assemble(
     Ok(Parts {
         setup,
         stored_setup,
-        listener,
         executor,
         canvas,
         card,

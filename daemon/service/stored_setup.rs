@@ -12,7 +12,7 @@ use nix::sys::memfd::{MFdFlags, memfd_create};
 use crate::hardware::linux::Store;
 use paneld_model::profile::Setup;
 
-const NAME: &str = "setup";
+const NAME: &str = Store::SETUP;
 
 /// One line of JSON for each change. Lines are only added, so a kill always leaves a whole one.
 pub struct StoredSetup(Arc<File>);

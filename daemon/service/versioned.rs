@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-const MAX_BYTES: u64 = 1 << 20;
+use crate::disk;
 
 /// The content of a file, without its version.
 pub trait Versioned: Serialize + DeserializeOwned {
@@ -36,8 +36,7 @@ pub enum Unreadable {
 }
 
 pub fn read<T: Versioned>(file: impl Read) -> Result<T, Unreadable> {
-    let mut bytes = Vec::new();
-    file.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    let bytes = disk::read_bounded(file)?;
     // A user may have mended it, in any editor.
     let json: Value = serde_json::from_str(&paneld_model::text::decode(&bytes))?;
     if json["version"] != T::VERSION {
@@ -49,9 +48,9 @@ pub fn read<T: Versioned>(file: impl Read) -> Result<T, Unreadable> {
 /// None if there is no such file.
 pub fn load<T: Versioned>(path: &Path) -> Result<Option<T>, Unreadable> {
     use io::ErrorKind::{NotADirectory, NotFound};
-    match File::open(path) {
+    match disk::read_regular(path) {
         Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(None),
-        file => read(file?).map(Some),
+        bytes => read(&bytes?[..]).map(Some),
     }
 }
 
@@ -73,7 +72,12 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = folder.unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     let draft = with_suffix(path, ".new");
-    let written = File::create(&draft)
+    // Whatever has the draft's name is never opened: it may be a FIFO, or a link to another file.
+    match fs::remove_file(&draft) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+        _ => {}
+    }
+    let written = File::create_new(&draft)
         .and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()))
         .and_then(|()| fs::rename(&draft, path));
     if written.is_err() {

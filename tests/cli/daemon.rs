@@ -17,11 +17,15 @@ pub struct Daemon {
 }
 
 impl Daemon {
-    /// Returns once it listens. Its state is in `scratch`'s `state`.
     pub fn simulate(scratch: &Scratch, arguments: &[&str]) -> Self {
+        Self::start(scratch, &[&["--simulate"], arguments].concat())
+    }
+
+    /// Returns once it listens. Its state is in `scratch`'s `state`.
+    pub fn start(scratch: &Scratch, arguments: &[&str]) -> Self {
         let (socket, log) = (scratch.path("socket"), scratch.path("log"));
         let child = Command::new(PANELD)
-            .args(["--simulate", "--socket", &socket, "--state-dir", &scratch.path("state")])
+            .args(["--socket", &socket, "--state-dir", &scratch.path("state")])
             .args(arguments)
             .stderr(std::fs::File::create(&log).unwrap())
             .spawn()

@@ -20,6 +20,7 @@ mod schema;
 mod signals;
 mod simulate;
 mod socket;
+mod starting;
 mod tcon;
 mod verify;
 mod wiring;

@@ -8,7 +8,12 @@ const PANEL: &str = "V315H3-L02";
 
 #[test]
 fn a_slow_boot_ends_with_the_panel_lit() {
-    share_boots!(a_splash_is_master, udev_is_slow, drm_and_the_i2c_adapter_come_late);
+    share_boots!(
+        a_splash_is_master,
+        a_client_is_early_and_the_record_is_a_fifo,
+        udev_is_slow,
+        drm_and_the_i2c_adapter_come_late
+    );
 }
 
 /// Starts the daemon, and runs `relief` once it has waited for `seconds` and said why.
@@ -30,6 +35,17 @@ fn a_splash_is_master() {
         paneld --panel {PANEL} --board rig-gpio"
     );
     outwaits(Guest::new(PANEL, "rig-gpio"), &start, "plymouthd.* is DRM master", 6, "kill $splash");
+}
+
+fn a_client_is_early_and_the_record_is_a_fifo() {
+    Guest::new(PANEL, "rig-gpio").run(&format!(
+        "start_paneld --panel {PANEL} --board rig-gpio; stop_paneld
+        record=$(echo /run/paneld/*.json); rm $record; mkfifo $record
+        sleep 5 <>/dev/dri/card0 & sleep 0.1
+        paneld --panel {PANEL} --board rig-gpio --wait 30s 2>paneld.log & paneld=$!
+        panelctl on; is BLON 1; grep -q 'waiting for the hardware' paneld.log
+        stop_paneld; [ -f $record ]; grep -q '\"stopped\":true' $record"
+    ));
 }
 
 fn udev_is_slow() {

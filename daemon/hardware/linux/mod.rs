@@ -5,6 +5,7 @@ mod backlight;
 mod clock;
 pub mod gpio;
 pub mod kms;
+mod manager;
 mod memory;
 pub mod pwm;
 mod realtime;
@@ -16,6 +17,7 @@ pub mod udev;
 use std::sync::Arc;
 
 pub use clock::{Alarm, Monotonic};
+pub use manager::is_managed;
 pub use memory::lock_memory;
 pub use realtime::{Priority, prefer_this_thread};
 pub use sensor::read_temperature;

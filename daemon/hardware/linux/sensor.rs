@@ -1,12 +1,16 @@
 //! hwmon and thermal-zone temperatures.
 
-use std::fs;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::PathBuf;
 
 use super::sysfs;
 use crate::hardware::{Error, ErrorKind, Result};
 use paneld_model::profile::TemperatureConfig;
 use paneld_model::units::Celsius;
+
+/// The path may name a device that never ends.
+const MAX_BYTES: u64 = 256;
 
 /// Looks the sensor up anew each time, since it gets another number when its driver rebinds.
 pub fn read_temperature(config: &TemperatureConfig) -> Result<Celsius> {
@@ -17,7 +21,8 @@ pub fn read_temperature(config: &TemperatureConfig) -> Result<Celsius> {
         (_, Some(name)) => named("thermal", "thermal_zone", "type", name)?.join("temp"),
         _ => config.path.clone().unwrap_or_default().into(),
     };
-    let text = fs::read_to_string(&path).map_err(|error| sysfs::cannot_open(&path, &error))?;
+    let text = File::open(&path).and_then(|file| io::read_to_string(file.take(MAX_BYTES)));
+    let text = text.map_err(|error| sysfs::cannot_open(&path, &error))?;
     let millidegrees: i32 = text.trim().parse().map_err(|_| {
         Error::failed(format!("{} does not hold a whole number of millidegrees", path.display()))
     })?;

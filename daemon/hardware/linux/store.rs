@@ -6,17 +6,18 @@
 #![allow(unsafe_code)]
 
 use std::collections::BTreeMap;
-use std::env;
 use std::fs::File;
 use std::io::{self, IoSlice, IoSliceMut};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
-use std::sync::{Arc, Mutex, MutexGuard, Once};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once};
 
 use nix::sys::socket::{
     AddressFamily, ControlMessage, ControlMessageOwned, MsgFlags, SockFlag, SockType, recvmsg,
     sendmsg, socketpair,
 };
 use sd_notify::NotifyState;
+
+use super::manager;
 
 /// The standby's process name. It does not contain "paneld", so that `pkill paneld` spares it.
 pub const STANDBY: &str = "panel-standby";
@@ -34,6 +35,8 @@ struct Contents {
 impl Store {
     /// The name of the socket unit's descriptor, which systemd passes with the stored ones.
     pub const SOCKET: &str = "varlink";
+    /// The name of the setup in force, without which the other descriptors are useless.
+    pub const SETUP: &str = "setup";
 
     /// Adopts the descriptors that systemd passed. Only the first call finds any.
     pub fn inherit() -> Self {
@@ -49,10 +52,10 @@ impl Store {
         store
     }
 
-    /// Whether a service manager is there to keep anything.
+    /// Whether a service manager is known to keep what we store, for a successor.
     pub fn exists() -> bool {
-        // systemd sets FDSTORE from version 254 on.
-        env::var_os("NOTIFY_SOCKET").is_some() && env::var("FDSTORE").as_deref() != Ok("0")
+        static EXISTS: LazyLock<bool> = LazyLock::new(manager::keeps_descriptors);
+        *EXISTS
     }
 
     /// A copy, so that a start that fails half-way can still power down through the original.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::error::{Error, Result};
+use crate::disk;
 use crate::service::versioned::{self, Unreadable, Versioned, write_atomically};
 
 #[derive(Clone, Debug)]
@@ -19,7 +20,8 @@ impl Folder {
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
-        fs::read(self.path(name)).map_err(|error| cannot("read", &self.path(name), error))
+        disk::read_regular(&self.path(name))
+            .map_err(|error| cannot("read", &self.path(name), error))
     }
 
     /// Returns once the file would outlast a power cut.

@@ -253,3 +253,24 @@ pub fn a_kill_during_a_stop_leaves_the_rest_to_the_standby() {
     let edges = Trace::read(&guest, "trace").part("stop").edges();
     assert!(edges.ends_with("-vbl -lvds -sellvds -vcc"), "{edges}");
 }
+
+pub fn a_unit_with_no_store_has_a_standby_and_one_with_a_store_has_none() {
+    let guest = serve(
+        PANEL,
+        "rig-gpio",
+        "",
+        r#"[ -z "$(standby_pid)" ] || fail 'a standby beside the store'
+        systemctl stop paneld.service
+        extra=/run/systemd/system/paneld.service.d; mkdir -p $extra
+        printf '[Service]\nFileDescriptorStoreMax=0' >$extra/none.conf; systemctl daemon-reload
+        systemctl start paneld.service; [ -n "$(standby_pid)" ] || fail 'no standby'
+        mark killed; old=$(main_pid); kill -KILL $old; eventually replaced $old; state_is on
+        mark restarted; systemctl restart paneld.service; state_is on"#,
+    );
+    assert_kept(&guest, PANEL, "rig-gpio", &["T3", "T4", "T6", "Toff"]);
+    for part in ["killed", "restarted"] {
+        let edges = Trace::read(&guest, "trace").part(part).edges();
+        assert!(edges.starts_with("-blon") && edges.ends_with("+blon"), "{part}: {edges}");
+        assert!(edges.contains("-lvds -sellvds -vcc -vbl"), "{part}: {edges}");
+    }
+}

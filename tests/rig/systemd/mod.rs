@@ -20,6 +20,8 @@ fn crashes_and_the_service() {
         crashes::a_start_that_cannot_proceed_powers_down_through_the_stored_descriptors,
         crashes::a_kill_at_some_steps_leaves_no_rail_out_of_order,
         crashes::a_kill_during_a_stop_leaves_the_rest_to_the_standby,
+        crashes::a_unit_with_no_store_has_a_standby_and_one_with_a_store_has_none,
+        service::a_restart_ends_the_wait_for_the_hardware,
         crashes::a_successor_that_cannot_have_its_threads_powers_down_in_order,
         crashes::a_successor_with_too_few_descriptors_powers_down_in_order,
         service::a_converter_fault_is_answered_retried_and_latched,

@@ -181,3 +181,17 @@ pub fn rules_for_this_board_alone_are_enough_to_light_it() {
         rm /etc/udev/rules.d/60-paneld.rules; udevadm control --reload",
     );
 }
+
+pub fn a_restart_ends_the_wait_for_the_hardware() {
+    serve(
+        PANEL,
+        "rig-gpio",
+        "",
+        "systemctl stop paneld.service
+        sleep 600 <>/dev/dri/card0 & splash=$!
+        waits() { systemctl show --property=StatusText paneld.service | grep -q 'is DRM master'; }
+        systemctl start --no-block paneld.service; eventually waits
+        old=$(main_pid); kill -USR2 $old; sleep 0.2; gone $old
+        kill $splash; eventually replaced $old; state_is on",
+    );
+}

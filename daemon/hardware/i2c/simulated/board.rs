@@ -1,7 +1,7 @@
 //! The simulated chips on their bus, and the faults that a user can give them.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -72,10 +72,8 @@ impl SimulatedBus {
 
     /// Keeps the chips' memories in a file, and takes them from it if it is of these chips.
     pub fn keep_in(&self, path: &Path) -> io::Result<()> {
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
-        let mut saved = Vec::new();
-        file.read_to_end(&mut saved)?;
+        let file = crate::disk::open_to_update(path)?;
+        let saved = crate::disk::read_bounded(&file)?;
         let mut board = self.board();
         if saved.len() == board.memories().len() {
             board.load(&saved);
