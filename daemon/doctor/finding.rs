@@ -22,6 +22,13 @@ pub struct Finding {
     pub remedy: Option<String>,
 }
 
+impl Finding {
+    /// The message and its remedy, for the log or an error.
+    pub fn sentence(&self) -> String {
+        self.remedy.iter().fold(self.message.clone(), |message, remedy| message + "; " + remedy)
+    }
+}
+
 /// A finding that has yet to be told which check it belongs to.
 pub struct Outcome(Verdict, String, Option<String>);
 

@@ -3,6 +3,7 @@
 //! No DRM card is opened, since the opener would become master if nobody is. No line is requested,
 //! no channel exported and no byte sent.
 
+pub mod delays;
 mod devices;
 mod display;
 mod finding;
@@ -22,6 +23,9 @@ use paneld_model::profile::Setup;
 pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {
     let live = live::read_all(live::ROOT.as_ref()).ok();
     let mut findings = tree::examine(live.as_ref(), setup, link);
+    if setup.kernel_converter() {
+        findings.extend(delays::Loaded::live(setup).iter().flat_map(|tree| tree.examine(setup)));
+    }
     let port = kms::find(&setup.board.display);
     findings.extend(kernel_options(setup, port.is_ok()).map(|found| found.of("kernel options")));
     findings.extend(display::examine(port, setup));

@@ -12,11 +12,14 @@ use super::inject::Injection;
 use super::refusal::{Lack, Refusal};
 use super::saver::Saver;
 use super::sensor::Sensor;
+use super::sleeps::Sleeps;
 use super::startup::Options;
 use super::status::Status;
 use super::stored_setup::StoredSetup;
 use super::tcon::Tcon;
 use super::troubles::{Trouble, Troubles};
+use crate::doctor::delays::Loaded;
+use crate::doctor::{Finding, Verdict};
 use crate::hardware::{self, sim};
 use paneld_model::mode;
 use paneld_model::profile::Setup;
@@ -36,6 +39,10 @@ pub(super) struct Daemon {
     pub card: Option<PathBuf>,
     pub simulated: Option<sim::Board>,
     pub stored_setup: Option<StoredSetup>,
+    /// The setup of the start, whose overlay a simulated board has.
+    pub first_setup: Arc<Setup>,
+    /// None on a simulated board, which does not sleep with its host.
+    pub sleeps: Option<Sleeps>,
     pub sensor: Sensor,
     pub saver: Saver,
     pub troubles: Troubles,
@@ -43,7 +50,7 @@ pub(super) struct Daemon {
 }
 
 /// What `panelctl check` would warn of, or refuse although the daemon can run.
-pub(super) fn cautions(setup: &Setup) -> Vec<String> {
+fn cautions(setup: &Setup) -> Vec<String> {
     let mut cautions =
         [setup.panel.warnings(), setup.board.warnings(), setup.config.warnings()].concat();
     cautions.extend(sequence::unbound(setup));
@@ -52,13 +59,51 @@ pub(super) fn cautions(setup: &Setup) -> Vec<String> {
     cautions.extend(
         Conflict::find(setup).map(|conflict| format!("a maximum may be missed: {conflict}")),
     );
-    for caution in &cautions {
-        tracing::warn!(event = "warning", "{}", one_line(caution));
-    }
     cautions
 }
 
+/// `first` is the setup of the start.
+fn loaded_overlay(options: &Options, first: &Setup) -> Option<Loaded> {
+    if options.simulate { Some(Loaded::own(first)) } else { Loaded::live(first) }
+}
+
+/// Reads the files for a reload. The kernel's waits are in the overlay, which stays, so `new` is
+/// refused if they would break a rule that they do not already break under `old`.
+fn read_again(options: &Options, first: &Setup, old: &Setup) -> Result<Arc<Setup>, Refusal> {
+    let new = options.load().map_err(|error| Refusal::InvalidSetup(error.to_string()))?;
+    // Other wiring is refused for itself.
+    if new.kernel_vcc()
+        && new.same_wiring(old)
+        && let Some(loaded) = loaded_overlay(options, first)
+    {
+        let unkept = |setup| loaded.unkept(setup).into_iter().map(|fault| fault.sentence());
+        let known: Vec<_> = unkept(old).collect();
+        let faults: Vec<_> = unkept(&new).filter(|fault| !known.contains(fault)).collect();
+        if !faults.is_empty() {
+            return Err(Refusal::InvalidSetup(faults.join("\n")));
+        }
+    }
+    Ok(new)
+}
+
 impl Daemon {
+    /// Logs what there is to say of the setup in force, and keeps it for `status`.
+    pub fn review_setup(&self) {
+        let setup = self.setup.borrow().clone();
+        let mut cautions = cautions(&setup);
+        if setup.kernel_converter()
+            && let Some(loaded) = loaded_overlay(&self.options, &self.first_setup)
+        {
+            let mut findings = loaded.examine(&setup);
+            findings.retain(|finding| finding.verdict != Verdict::Ok);
+            cautions.extend(findings.iter().map(Finding::sentence));
+        }
+        for caution in &cautions {
+            tracing::warn!(event = "warning", "{}", one_line(caution));
+        }
+        self.cautions.send_replace(cautions);
+    }
+
     pub async fn status(&self) -> Result<Status, Refusal> {
         self.panel.ask(Command::Refresh).await?;
         let drawn = self.panel.pattern();
@@ -83,14 +128,14 @@ impl Daemon {
     }
 
     async fn try_reload(&self) -> Result<(), Refusal> {
-        let options = self.options.clone();
-        let loaded = tokio::task::spawn_blocking(move || options.load()).await;
-        let loaded = loaded.map_err(|_| Refusal::Panicked("reader of the configuration"))?;
-        let setup = loaded.map_err(|error| Refusal::InvalidSetup(error.to_string()))?;
+        let (options, first) = (self.options.clone(), self.first_setup.clone());
+        let old = self.setup.borrow().clone();
+        let read = tokio::task::spawn_blocking(move || read_again(&options, &first, &old)).await;
+        let setup = read.map_err(|_| Refusal::Panicked("reader of the configuration"))??;
         self.panel.ask(Command::Reload(setup.clone())).await?;
 
         self.setup.send_replace(setup.clone());
-        self.cautions.send_replace(cautions(&setup));
+        self.review_setup();
         self.restart_sensor();
         if let Some(Err(error)) = self.stored_setup.as_ref().map(|stored| stored.update(&setup)) {
             tracing::warn!("a start that fails would power down by the old figures: {error}");

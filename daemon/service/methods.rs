@@ -114,6 +114,9 @@ impl Daemon {
     }
 
     async fn command(&self, command: Command) -> Result<Reached> {
+        if let Some(sleeps) = &self.sleeps {
+            sleeps.catch_up();
+        }
         self.panel.ask(command).await?;
         self.state().await
     }

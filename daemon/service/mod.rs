@@ -21,6 +21,7 @@ mod saver;
 mod sensor;
 mod serve;
 mod simulation;
+mod sleeps;
 pub mod standby;
 mod startup;
 pub mod status;

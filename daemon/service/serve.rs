@@ -9,7 +9,7 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::{broadcast, mpsc, watch};
 
 use super::control::{Command, Exit};
-use super::daemon::{Daemon, cautions};
+use super::daemon::Daemon;
 use super::event::Event;
 use super::executor::Output;
 use super::handle::Handle;
@@ -18,6 +18,7 @@ use super::refusal::Refusal;
 use super::runner::{Ending, Runner};
 use super::saver::Saver;
 use super::sensor::Sensor;
+use super::sleeps::Sleeps;
 use super::standby::Standby;
 use super::startup::{self, Error, Options, Parts};
 use super::tcon::{self, Tcon};
@@ -68,7 +69,7 @@ async fn serve(options: Options, store: Store, standby: &Standby) -> Result<Exit
     }
     let Running { daemon, mut events, hardware } = running?;
     introduce(&setup);
-    daemon.cautions.send_replace(cautions(&setup));
+    daemon.review_setup();
     tokio::spawn(report_ready(daemon.clone()));
 
     let stop = |exit| {
@@ -154,6 +155,7 @@ fn launch(parts: Parts, options: Options) -> std::io::Result<Running> {
     runner.start_lanes(real)?;
     let panel = Handle::new(mailbox, canvas);
     let sensor = Sensor::start(setup.config.temperature.clone(), panel.clone(), simulated.clone())?;
+    let sleeps = real.then(|| Sleeps::watch(panel.clone())).transpose()?;
     let (saver, saves) = Saver::start(state_dir.clone(), saved, troubles.clone())?;
     let tcon = Tcon::start(tcon::Context {
         setup: setup.clone(),
@@ -184,6 +186,7 @@ fn launch(parts: Parts, options: Options) -> std::io::Result<Running> {
     let daemon = Daemon {
         events: broadcast::channel(varlink::UPDATE_BACKLOG).0,
         cautions: watch::Sender::default(),
+        first_setup: setup.clone(),
         setup: watch::Sender::new(setup),
         reloading: Default::default(),
         card: parts.card,
@@ -192,6 +195,7 @@ fn launch(parts: Parts, options: Options) -> std::io::Result<Running> {
         tcon,
         options,
         simulated,
+        sleeps,
         sensor,
         saver,
         troubles,

@@ -161,3 +161,26 @@ fn what_keeps_the_daemon_from_starting_is_named() {
     paneld(&["--simulate", "--panel", "V370H4-LE2"]).exits(1, &["not a socket"]);
     assert_eq!(fs::read_to_string(&socket).unwrap(), "precious");
 }
+
+#[test]
+fn a_reload_that_the_loaded_overlay_cannot_keep_is_refused_with_the_property_to_change() {
+    let scratch = Scratch::new();
+    let profile =
+        |power| scratch.write("panel.yaml", format!("extends: V315H3-L02\npower: {{ {power} }}"));
+    let board = scratch.write("board.yaml", "extends: rig\nconverter: kernel");
+    let daemon = Daemon::simulate(&scratch, &["--panel", &profile(""), "--board", &board]);
+    for (power, remedy) in [
+        ("backlight_to_lvds_off: { min: 3 s }", "pwm-off-delay-ms = <3000>"),
+        ("lvds_to_backlight: { min: 2 s }", "post-pwm-on-delay-ms = <2000>"),
+        ("vcc_to_lvds: { min: 20 ms }", "startup-delay-us"),
+    ] {
+        profile(power);
+        daemon.ctl(&["reload"]).exits(1, &["the old one stays", remedy, "panelctl overlay"]);
+    }
+    // The overlay stays that of the start, whatever has been loaded since.
+    for power in ["lvds_to_backlight: { min: 300 ms }", "vcc_off: { min: 2 s }", ""] {
+        profile(power);
+        daemon.ctl(&["reload"]).ok();
+    }
+    assert_eq!(daemon.status()["warnings"], serde_json::json!([]));
+}

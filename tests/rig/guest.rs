@@ -1,11 +1,12 @@
 //! Boots the rig around one shell script.
 
 use std::ops::Deref;
+use std::process::Command;
 
 use crate::folder::Folder;
 use crate::machine::Machine;
 use crate::shared_boots::run_script;
-use crate::support::panelctl;
+use crate::support::{panelctl, project, run};
 
 /// One boot, or a share of one. The script runs as root under `sh -eu` after `guest.sh`, in a folder that starts
 /// with the files given to `file` and comes back for `read`.
@@ -39,6 +40,12 @@ impl Guest {
     pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
         self.folder.write(name, content);
         self
+    }
+
+    /// Adds NAME.ko, built from `modules/`, for the script to load.
+    pub fn module(self, name: &str) -> Self {
+        let path = run(Command::new(project("tests/rig/build-module")).arg(name)).ok();
+        self.file(&format!("{name}.ko"), std::fs::read(path.trim()).unwrap())
     }
 
     /// Boots another base tree than board.dts.

@@ -16,6 +16,7 @@ mod harness;
 mod import;
 mod lighting;
 mod machine;
+mod mishaps;
 mod modes;
 mod package;
 mod pictures;

@@ -116,3 +116,26 @@ backlight_device: { name: led-driver, label: led_driver }";
     // That driver has no delays, and the user is told so.
     assert!(guest.json("status")["warnings"].to_string().contains("lvds_to_backlight"));
 }
+
+#[test]
+fn the_start_a_reload_and_doctor_hold_the_live_trees_delays_against_the_profile() {
+    const BOARD: &str = "extends: rig\nconverter: kernel";
+    let scratch = Scratch::new();
+    let board = scratch.write("board.yaml", BOARD);
+    let guest = Guest::new("V315H3-L02", &board).file("board.yaml", BOARD);
+    guest.run(
+        "profile() { printf 'extends: V315H3-L02\\npower: { %s }' \"$1\" >panel.yaml; }
+        setup='--panel panel.yaml --board board.yaml' longer='backlight_to_lvds_off: { min: 3 s }'
+        profile ''; start_paneld $setup; panelctl on; panelctl status --json >fitting
+        exits 0 'delays keep the profile' panelctl doctor $setup
+        profile 'backlight_to_lvds_off: { min: 50 ms }'; panelctl reload
+        profile 'lvds_to_backlight: { min: 2 s }'; exits 1 'post-pwm-on-delay-ms = <2000>' panelctl reload
+        profile \"$longer\"; exits 1 'pwm-off-delay-ms = <3000>' panelctl reload; state_is on
+        exits 1 'pwm-off-delay-ms = <3000>' panelctl doctor $setup
+        stop_paneld; : >paneld.log
+        start_paneld $setup; panelctl on; is BLON 1; panelctl reload; panelctl status --json >unfit
+        grep -q 'pwm-off-delay-ms = <3000>' paneld.log",
+    );
+    assert_eq!(guest.json("fitting")["warnings"], serde_json::json!([]));
+    assert!(guest.json("unfit")["warnings"].to_string().contains("pwm-off-delay-ms = <3000>"));
+}

@@ -1,20 +1,15 @@
 //! The I2C bus of `modules/tcon_bus.c`, with an EEPROM and a Vcom chip on it.
 
-use std::fs;
-use std::process::Command;
-
 use crate::guest::Guest;
-use crate::support::{project, run};
 
 /// A guest with the module, and a configuration that names its chips.
 pub fn guest(panel: &str, board: &str) -> Guest {
-    let module = run(Command::new(project("tests/rig/build-module")).arg("tcon_bus")).ok();
     let config = format!(
         "version: 1\npanel: {panel}\nboard: board.yaml\ntcon:\n  \
          eeprom: {{ part: 24C64, address: 0x50 }}\n  vcom: {{ chip: BUF16821, address: 0x74 }}\n"
     );
     Guest::new(panel, board)
-        .file("tcon_bus.ko", fs::read(module.trim()).unwrap())
+        .module("tcon_bus")
         .file("board.yaml", format!("extends: {board}\ni2c: {{ adapter: T-CON test bus }}\n"))
         .file("paneld.yaml", config)
         .file("new.bin", image(8192))

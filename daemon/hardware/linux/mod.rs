@@ -10,6 +10,7 @@ mod memory;
 pub mod pwm;
 mod realtime;
 mod sensor;
+pub mod sleep;
 mod store;
 pub mod sysfs;
 pub mod udev;
