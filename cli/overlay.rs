@@ -7,11 +7,13 @@ use serde_json::json;
 
 use super::mode::Choice;
 use super::output::{self, say};
+use super::target::KernelChoice;
 use super::{Context, Failure, Result, tree};
 use paneld_daemon::service;
 use paneld_model::mode::{self, Link};
 use paneld_model::profile::Setup;
 use paneld_model::text::one_line;
+use paneld_tree::devicetree::Tree;
 use paneld_tree::overlay::{Delivery, Dtso, overlay, overlay_for};
 
 /// Print the device tree overlay that joins a panel to a board
@@ -20,6 +22,8 @@ use paneld_tree::overlay::{Delivery, Dtso, overlay, overlay_for};
 pub struct Args {
     #[command(flatten)]
     choice: Choice,
+    #[command(flatten)]
+    kernel: KernelChoice,
     /// Write it for this compiled tree, and check that the two fit
     #[arg(long, value_name = "BOARD.dtb")]
     base: Option<PathBuf>,
@@ -29,14 +33,16 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result {
-    let setup = args.choice.target.setup()?;
+    let stated = args.choice.target.setup()?;
+    let base = args.base.as_deref().map(tree::read).transpose()?;
+    let (setup, kernel) = args.kernel.apply(stated.clone(), base.as_ref())?;
     let configured = mode::solve_for_overlay(&setup, args.choice.rate);
     let setup = args.choice.remap(setup)?;
     if args.choice.target.board.is_none() && setup.config.board.is_none() {
         return Err(Failure::Usage(service::Error::NoBoard.to_string()));
     }
     let link = mode::solve_for_overlay(&setup, args.choice.rate)?;
-    let mut dtso = match &args.base {
+    let mut dtso = match args.base.as_deref().zip(base.as_ref()) {
         Some(base) => for_base(&setup, &link, base, args.dtb.as_deref())?,
         None if setup.board.overlay.as_ref().is_some_and(|overlay| overlay.needs_base) => {
             let name = &setup.board.name;
@@ -56,23 +62,39 @@ pub fn run(args: Args, context: &Context) -> Result {
         let mapping = link.mapping.to_string().to_lowercase();
         dtso.warnings.push(format!("configure the daemon for `mapping: {mapping}` too"));
     }
+    if setup.board.transmitter != stated.board.transmitter {
+        dtso.warnings.push(format!(
+            "write `linux: {}` in the board file, or the daemon will expect another driver",
+            kernel.linux
+        ));
+    }
+    let evidence = setup.board.transmitter.evidence(kernel.linux);
+    dtso.name_kernel(&kernel, &evidence);
     dtso.warnings.iter().for_each(|warning| output::warn(warning));
     if context.json {
-        return output::json(&json!({ "dtso": dtso.text, "warnings": dtso.warnings }));
+        let linux =
+            json!({ "name": kernel.linux.to_string(), "why": kernel.why, "evidence": evidence });
+        return output::json(
+            &json!({ "dtso": dtso.text, "linux": linux, "warnings": dtso.warnings }),
+        );
     }
     say!("{}", dtso.text.trim_end());
     Ok(())
 }
 
-fn for_base(setup: &Setup, link: &Link, base: &Path, dtb: Option<&Path>) -> Result<Dtso> {
-    let tree = tree::read(base)?;
+fn for_base(
+    setup: &Setup,
+    link: &Link,
+    (base, tree): (&Path, &Tree),
+    dtb: Option<&Path>,
+) -> Result<Dtso> {
     if dtb.is_some() && !base.is_file() {
         let message = "`--dtb` copies the reserved memory from the tree's file; give `--base` \
                        the .dtb that the board boots";
         return Err(Failure::Usage(message.to_owned()));
     }
     let delivery = if dtb.is_some() { Delivery::Tree } else { Delivery::Overlay };
-    let (dtso, merged) = overlay_for(setup, link, &tree, delivery).map_err(|misfit| {
+    let (dtso, merged) = overlay_for(setup, link, tree, delivery).map_err(|misfit| {
         let message = format!("the overlay will not apply to {}: {misfit}", base.display());
         Failure::Refused(one_line(&message))
     })?;

@@ -5,7 +5,7 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
-    for kind in ["panels", "boards", "catalogue", "transmitters"] {
+    for kind in ["panels", "boards", "catalogue", "catalogue-nxp", "transmitters"] {
         let folder = Path::new("../profiles").join(kind);
         println!("cargo::rerun-if-changed={}", folder.display());
         let mut rows = Vec::new();

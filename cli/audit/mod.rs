@@ -88,6 +88,10 @@ pub fn run(args: Args, context: &Context) -> Result {
             return Err(refusal.unwrap_or_else(|| unusable(error.to_string())));
         }
     };
+    let circuit = match &board {
+        Some(board) => circuit.on_board(board),
+        None => circuit,
+    };
     let subject = Subject::new(&circuit, named, board)?;
     let mut found = audit::audit(&circuit, &subject);
     if !missing.is_empty() {

@@ -79,6 +79,7 @@ pub fn examine(tree: Option<&Tree>, setup: &Setup, link: &Link) -> Vec<Finding> 
         return [outcome.of("overlay")].into_iter().chain(others.iter().flat_map(path)).collect();
     };
     let mut findings = vec![ok(format!("loaded, as {}", panel.circuit.panel.path())).of("overlay")];
+    findings.extend(panel.vendor().map(|outcome| outcome.of("kernel")));
     findings.extend(path(&panel.circuit));
     findings.push(panel.timing(link).of("timing"));
     findings.extend(panel.conflicts(link));
@@ -119,7 +120,7 @@ impl<'a> Described<'a> {
             let (label, width) = (it.panel.string("label"), it.mode().map(|mode| mode.hdisplay));
             (label != Some(&setup.panel.model), width != Some(setup.panel.pixels.width))
         })?;
-        Some(Self { circuit, setup })
+        Some(Self { circuit: circuit.on_board(&setup.board), setup })
     }
 
     fn conflicts(&self, link: &Link) -> Vec<Finding> {
@@ -128,6 +129,20 @@ impl<'a> Described<'a> {
         findings.extend(self.sellvds(link).map(|outcome| outcome.of("SELLVDS level")));
         findings.extend(self.pll(link).map(|outcome| outcome.of("PLL")));
         findings
+    }
+
+    /// The board file describes another vendor's driver than the one that runs.
+    fn vendor(&self) -> Option<Outcome> {
+        let (described, running) = (&self.setup.board.transmitter, self.circuit.socket?.facts);
+        let differs =
+            described.compatible.is_some() && described.linux.vendor != running.linux.vendor;
+        differs.then(|| {
+            let (stated, linux) = (self.setup.linux(), self.circuit.linux);
+            fault(
+                format!("the board file is for Linux {stated}, and {linux} has another driver"),
+                format!("write `linux: {linux}` in the board file, and make the overlay again"),
+            )
+        })
     }
 
     fn timing(&self, link: &Link) -> Outcome {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::linux::{Linux, Vendor, Version};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Panel,
@@ -41,6 +43,25 @@ pub fn catalogued(name: &str) -> Option<&'static (&'static str, &'static str)> {
         [compatible, model_of(compatible)].iter().any(|it| it.eq_ignore_ascii_case(name))
     };
     catalogue().iter().find(|(compatible, _)| named(compatible))
+}
+
+/// Where NXP's `panel-simple` differs from that, each as its `compatible`, the last version in
+/// which it does, and the text of its profile.
+pub(super) fn nxp_catalogue() -> impl Iterator<Item = (&'static str, Version, &'static str)> {
+    let files: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/catalogue-nxp.rs"));
+    files.iter().filter_map(|(name, text)| {
+        let (compatible, last) = name.split_once('@')?;
+        Some((compatible, last.to_owned().try_into().ok()?, *text))
+    })
+}
+
+/// The entry that this kernel's `panel-simple` has for a `compatible`.
+pub fn catalogued_in(compatible: &str, linux: Linux) -> Option<(&'static str, &'static str)> {
+    let is_own = |&(name, last, _): &(&str, Version, &str)| {
+        linux.vendor == Vendor::Nxp && name == compatible && linux.version <= last
+    };
+    let own = nxp_catalogue().find(is_own).map(|(name, _, text)| (name, text));
+    own.or_else(|| catalogued(compatible).copied())
 }
 
 pub(super) fn model_of(compatible: &str) -> &str {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
-use super::catalogue::{Kind, catalogue, catalogued, model_of, shipped};
+use super::catalogue::{Kind, catalogue, catalogued, model_of, nxp_catalogue, shipped};
 use super::diagnostic::{Diagnostic, Error, Findings, Place, Source};
 use super::files::{Files, NoFiles};
 use super::tree::{Node, Value};
@@ -171,11 +171,13 @@ fn resolve(kind: Kind, name: &str, from: Option<&Place>, chain: &mut Chain) -> R
     let path = beside.unwrap_or(Path::new("")).join(name);
     let built_in = shipped(kind).iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
     // The catalogue grows with the kernel, and a new name must not hide someone's own file.
-    let built_in = built_in
-        .or_else(|| catalogued(name).filter(|_| kind == Kind::Panel && !files.is_file(&path)));
+    let vendors = || nxp_catalogue().find(|it| it.0 == name).map(|(name, _, text)| (name, text));
+    let listed = catalogued(name).copied().or_else(vendors);
+    let built_in =
+        built_in.copied().or(listed.filter(|_| kind == Kind::Panel && !files.is_file(&path)));
     let (identity, source) = match built_in {
         Some((name, text)) => {
-            (name.into(), Source { name: format!("{name}.yaml"), text: (*text).to_owned() })
+            (name.into(), Source { name: format!("{name}.yaml"), text: text.to_owned() })
         }
         None => {
             let text = read(&path, files).map_err(|error| {

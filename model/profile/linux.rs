@@ -55,7 +55,7 @@ impl Linux {
     pub fn is_modelled(self) -> bool {
         let known = match self.vendor {
             Vendor::Mainline => Version(6, 1)..=Version(6, 18),
-            Vendor::Nxp => return false,
+            Vendor::Nxp => Version(5, 10)..=Version(6, 12),
             Vendor::Rockchip => return false,
         };
         known.contains(&self.version)

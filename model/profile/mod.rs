@@ -36,7 +36,7 @@ mod tests;
 pub use backlight::*;
 pub use board::*;
 pub use bounds::{Bounds, Interval};
-pub use catalogue::{Kind, catalogue, catalogued, shipped};
+pub use catalogue::{Kind, catalogue, catalogued, catalogued_in, shipped};
 pub use config::*;
 pub use connector::*;
 pub use diagnostic::{Error, Findings};

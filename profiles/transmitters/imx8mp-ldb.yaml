@@ -15,6 +15,7 @@ kernel_for_pwm: [PWM_IMX27]
 
 tree:
   label: lvds_bridge
+  witness: ldb_lvds_ch0 # on NXP's EVK, `lvds_bridge` is an HDMI chip
   controller: lcdif2
   outputs:
     - { port: ports/port@1, label: ldb_lvds_ch0 }

@@ -20,7 +20,7 @@ pub fn findings(circuit: &Circuit, subject: &Subject, model: &Model) -> Vec<Find
 fn timing(circuit: &Circuit, subject: &Subject) -> Finding {
     let profile = &subject.setup.panel;
     let sent =
-        circuit.mode().filter(|mode| circuit.driver != Driver::Unknown && mode.clock_khz > 0);
+        circuit.sent_mode().filter(|mode| circuit.driver != Driver::Unknown && mode.clock_khz > 0);
     let breaches = sent.map_or(Vec::new(), |mode| mode::breaches(profile, &mode, false));
     // The catalogue has a timing that works, and no word on the frame rates that do not.
     let size = (profile.pixels.width, profile.pixels.height);
@@ -186,13 +186,17 @@ fn relink(circuit: &Circuit, dual: bool) -> Remedy {
         (_, true, _) if socket.facts.links == 1 => {
             advise(node, "compatible", "use a transmitter with two links; this one has one")
         }
-        (Some(Family::ImxLdb), true, _) if socket.channel == 1 => advise(
+        (Some(Family::ImxLdb | Family::NxpLdb), true, _) if socket.channel == 1 => advise(
             node,
             "fsl,dual-channel",
             "move the panel to channel 0, and add `fsl,dual-channel`",
         ),
-        (Some(Family::ImxLdb), true, _) => Remedy::set(node, "fsl,dual-channel", ""),
-        (Some(Family::ImxLdb), false, _) => Remedy::remove(node, "fsl,dual-channel"),
+        (Some(Family::ImxLdb | Family::NxpLdb), true, _) => {
+            Remedy::set(node, "fsl,dual-channel", "")
+        }
+        (Some(Family::ImxLdb | Family::NxpLdb), false, _) => {
+            Remedy::remove(node, "fsl,dual-channel")
+        }
         (Some(Family::Rockchip), true, _) => Remedy::set(node, "rockchip,output", "\"duallvds\""),
         (Some(Family::Rockchip), false, _) => Remedy::set(node, "rockchip,output", "\"lvds\""),
         (_, true, Some([first, second])) => {

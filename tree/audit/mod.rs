@@ -86,6 +86,10 @@ pub fn audit(circuit: &Circuit, subject: &Subject) -> Audit {
         findings.push(Finding::new("path", "Path", lights(), lights()));
         figures.iter_mut().for_each(|figure| demand_check(figure, circuit, subject));
     }
+    // A forced clock is the cause of whatever else is wrong with the timing.
+    if findings.iter().any(|finding| finding.key == "timing") {
+        figures.retain(|figure| figure.key != "timing");
+    }
     findings.extend(figures.into_iter().chain(lamp::findings(circuit, subject, &model)));
     let is_caution = |finding: &mut Finding| finding.gravity() == Some(Gravity::Caution);
     let cautions = findings.extract_if(.., is_caution).filter_map(|finding| finding.fault);

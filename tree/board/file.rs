@@ -5,7 +5,7 @@ use super::takeover::{self, Disabled, Takeover};
 use super::yaml::{Yaml, scalar, wire};
 use crate::circuit::{self, Circuit, Socket};
 use crate::devicetree::{Node, Specifier, Tree};
-use crate::kernel::{Kernel, Linux};
+use crate::kernel::{Kernel, Linux, Vendor};
 use crate::overlay::{is_from_our_overlay, unserved};
 use paneld_model::profile::BLANK;
 use paneld_model::units::{Frequency, Span};
@@ -21,8 +21,16 @@ pub struct BoardFile {
 
 /// `output` is the label or the path of an output, its transmitter or its panel.
 pub fn board_file(tree: &Tree, output: Option<&str>) -> Result<BoardFile, NoOutput> {
-    let linux = Kernel::of(tree, None).linux;
-    let sockets = circuit::sockets(tree, linux);
+    board_file_for(tree, output, &Kernel::of(tree, None))
+}
+
+/// The same, for a kernel that is known.
+pub fn board_file_for(
+    tree: &Tree,
+    output: Option<&str>,
+    kernel: &Kernel,
+) -> Result<BoardFile, NoOutput> {
+    let (sockets, linux) = (circuit::sockets(tree, kernel.linux), kernel.linux);
     let socket = outputs::choose(tree, &sockets, output, linux)?;
     let circuit = Circuit::on(socket, linux);
     let mut disabled = takeover::in_the_way(&socket, circuit.as_ref());
@@ -39,6 +47,7 @@ pub fn board_file(tree: &Tree, output: Option<&str>) -> Result<BoardFile, NoOutp
     let mut out = Yaml::default();
     warnings.iter().for_each(|warning| out.comment("#", &format!("Mind: {warning}.")));
     out.opening(&socket, &sockets, circuit);
+    out.kernel(kernel);
     out.transmitter(&socket, circuit);
     out.bridge(&socket, linux);
     match &old {
@@ -145,6 +154,15 @@ impl Yaml {
         }
     }
 
+    fn kernel(&mut self, kernel: &Kernel) {
+        self.line("");
+        self.comment("#", &format!("{kernel}."));
+        self.line(&format!("linux: {}", kernel.linux));
+        if kernel.is_guess && kernel.linux.vendor != Vendor::Mainline {
+            self.assumed.push(("linux", "a tree does not show the version; see `uname -r`"));
+        }
+    }
+
     fn transmitter(&mut self, socket: &Socket, old: Option<&Circuit>) {
         let (facts, found) = (socket.facts, socket.transmitter);
         let compatible = scalar(facts.compatible.as_deref().unwrap_or_default());
@@ -153,6 +171,10 @@ impl Yaml {
             &format!("  compatible: {compatible}"),
             facts.name.as_deref().unwrap_or_default(),
         );
+        if let Some(clock) = facts.forced_clock {
+            let unless = "write null if your kernel has had the forcing removed";
+            self.remarked(&format!("  forced_clock: {clock}"), unless);
+        }
         if found.outputs().len() < found.described.outputs.len() {
             self.remarked("  links: 1", "the tree pairs no second transmitter with it");
         }

@@ -12,6 +12,6 @@ mod spare;
 mod takeover;
 mod yaml;
 
-pub use file::{BoardFile, board_file};
+pub use file::{BoardFile, board_file, board_file_for};
 pub use hookup::{Dimming, Hookup, signal_name};
 pub use outputs::usual_circuit;

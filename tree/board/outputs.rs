@@ -1,6 +1,8 @@
 //! Which of a tree's LVDS outputs the board file is for.
 
-use crate::circuit::{Circuit, Socket};
+use paneld_model::profile::undriven;
+
+use crate::circuit::{Circuit, Socket, is_transmitter};
 use crate::devicetree::{TransmitterNode, Tree};
 use crate::kernel::Linux;
 
@@ -15,6 +17,8 @@ pub enum NoOutput {
         else { format!("Its display nodes are: {}.", .0.join(", ")) }
     )]
     Unknown(Vec<String>),
+    #[error("{0}")]
+    Undriven(String),
     #[error("`{name}` is none of its LVDS outputs, which are {}", known.join(", "))]
     NotAnOutput { name: String, known: Vec<String> },
 }
@@ -57,7 +61,13 @@ pub fn choose<'a>(
             name: name.to_owned(),
             known: sockets.iter().map(Socket::name).collect(),
         }),
-        _ => Err(NoOutput::Unknown(display_nodes(tree))),
+        _ => {
+            let known = tree.nodes().find(|&node| is_transmitter(node));
+            Err(match known.and_then(|node| node.string("compatible")) {
+                Some(compatible) => NoOutput::Undriven(undriven(compatible, linux)),
+                None => NoOutput::Unknown(display_nodes(tree)),
+            })
+        }
     }
 }
 

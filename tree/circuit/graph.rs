@@ -6,6 +6,7 @@
 use super::socket::{Socket, is_transmitter};
 use super::{Driver, catalogue_entry};
 use crate::devicetree::{Node, PanelNode};
+use crate::kernel::Linux;
 
 /// Longer than any real chain of bridges, and an end to a graph that runs in a circle.
 const LONGEST_PIPELINE: usize = 8;
@@ -38,7 +39,7 @@ pub fn downstream<'a>(socket: &Socket<'a>) -> Option<(Vec<Node<'a>>, Node<'a>)> 
 /// By its `compatible` or its shape, without the graph's word.
 pub fn looks_like_panel(node: Node) -> bool {
     let shaped = PanelNode::is_shaped(node) && !is_transmitter(node);
-    shaped && onward(node).is_none() || catalogue_entry(node).is_some()
+    shaped && onward(node).is_none() || catalogue_entry(node, Linux::default()).is_some()
 }
 
 /// The ports that may be outputs. A panel's second link is marked.
@@ -49,7 +50,7 @@ fn outlets(device: Node<'_>) -> impl Iterator<Item = Node<'_>> {
 
 /// The device to which a bridge passes its pixels.
 fn onward(device: Node<'_>) -> Option<Node<'_>> {
-    if Driver::of(device) != Driver::Unknown {
+    if Driver::of(device, Linux::default()) != Driver::Unknown {
         return None;
     }
     let source = device.remotes().next().map(Node::device);

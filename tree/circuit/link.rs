@@ -63,11 +63,19 @@ impl<'a> Circuit<'a> {
         stated.filter(in_range).or(Some(built_in))
     }
 
+    /// That mode, with the clock that the transmitter's driver forces, if it forces one.
+    pub fn sent_mode(&self) -> Option<Mode> {
+        let asked = self.mode()?;
+        let forcing = self.socket.filter(|_| !self.is_unforced);
+        let forced = forcing.and_then(|socket| socket.facts.forced(asked.clock(), self.links()));
+        Some(forced.map_or(asked, |clock| Mode { clock_khz: (clock.hz() / 1e3) as u32, ..asked }))
+    }
+
     /// The bit mapping that is sent, in Linux's spelling, and the node that decides it.
     pub fn mapping(&self) -> Option<(&'a str, Node<'a>)> {
         let mainline = self.linux.vendor == Vendor::Mainline;
         match (self.family(), self.channel_mapping()) {
-            (Some(Family::ImxLdb) | None, Some(overruled)) => Some(overruled),
+            (Some(Family::ImxLdb | Family::NxpLdb) | None, Some(overruled)) => Some(overruled),
             (_, Some(overruled)) if !mainline => Some(overruled),
             // It reads the panel's node itself, and sends 18 bits where that has no word.
             (Some(Family::Rockchip), _) if mainline => {
@@ -128,8 +136,10 @@ impl<'a> Circuit<'a> {
     /// How many links the transmitter drives.
     pub fn links(&self) -> u8 {
         let sender_says = |test: fn(Node) -> bool| self.sender.is_some_and(test);
-        let dual = match self.family().filter(|_| self.linux.vendor == Vendor::Mainline) {
-            Some(Family::ImxLdb) => sender_says(|ldb| ldb.has("fsl,dual-channel")),
+        let is_known =
+            |&family: &Family| self.linux.vendor == Vendor::Mainline || family == Family::NxpLdb;
+        let dual = match self.family().filter(is_known) {
+            Some(Family::ImxLdb | Family::NxpLdb) => sender_says(|ldb| ldb.has("fsl,dual-channel")),
             Some(Family::Rockchip) => sender_says(|lvds| {
                 lvds.string("rockchip,output").is_some_and(|name| name.starts_with("duallvds"))
             }),

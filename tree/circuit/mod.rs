@@ -17,7 +17,7 @@ mod pwm;
 mod socket;
 mod wiring;
 
-use paneld_model::profile::{self, File, Panel};
+use paneld_model::profile::{self, Board, File, Panel};
 use serde::Serialize;
 
 use crate::devicetree::{Backlight, Gpio, Node, Regulator};
@@ -55,6 +55,8 @@ pub struct Circuit<'a> {
     pub backlight: Option<Backlight<'a>>,
     /// `Place` where the panel names it, and else `Alone`.
     pub backlight_by: Evidence,
+    /// The kernel has had its transmitter's `forced_clock` removed, which no tree shows.
+    pub is_unforced: bool,
 }
 
 /// What runs the panel's node.
@@ -90,11 +92,11 @@ pub enum Evidence {
 }
 
 impl Driver {
-    fn of(node: Node) -> Self {
+    fn of(node: Node, linux: Linux) -> Self {
         // Where both drivers match, `panel-lvds` registers first.
         if node.is_compatible("panel-lvds") {
             Self::Lvds
-        } else if catalogue_entry(node).is_some() {
+        } else if catalogue_entry(node, linux).is_some() {
             Self::Simple
         } else if node.is_compatible("panel-dpi") {
             Self::Dpi
@@ -110,7 +112,7 @@ impl Driver {
 
 impl<'a> Circuit<'a> {
     fn new(panel: Node<'a>, socket: Option<Socket<'a>>, linux: Linux) -> Self {
-        let driver = Driver::of(panel);
+        let driver = Driver::of(panel, linux);
         let way = socket.as_ref().and_then(graph::downstream).filter(|(_, end)| *end == panel);
         let other_sender = || match driver {
             Driver::Channel => panel.parent(),
@@ -130,12 +132,14 @@ impl<'a> Circuit<'a> {
             bridges: way.map_or(Vec::new(), |(bridges, _)| bridges),
             panel,
             driver,
-            entry: catalogue_entry(panel).and_then(|(name, text)| File::parse(name, text).ok()),
+            entry: catalogue_entry(panel, linux)
+                .and_then(|(name, text)| File::parse(name, text).ok()),
             supply: Regulator::chain(panel, "power-supply"),
             enable: Gpio::named(panel, "enable"),
             reset: Gpio::named(panel, "reset"),
             backlight: backlight.map(Backlight::new),
             backlight_by,
+            is_unforced: false,
         }
     }
 
@@ -143,6 +147,16 @@ impl<'a> Circuit<'a> {
     pub fn is_modelled(&self) -> bool {
         let is_its_own = |socket: Socket| socket.facts.linux.vendor == self.linux.vendor;
         self.linux.is_modelled() && self.socket.is_none_or(is_its_own)
+    }
+
+    /// With what only a board file can say of its kernel.
+    pub fn on_board(mut self, board: &Board) -> Self {
+        let described = &board.transmitter;
+        let is_same = self.socket.is_some_and(|socket| {
+            socket.facts.compatible == described.compatible && socket.facts.linux == described.linux
+        });
+        self.is_unforced = is_same && described.forced_clock.is_none();
+        self
     }
 
     pub fn family(&self) -> Option<Family> {
@@ -170,10 +184,10 @@ impl<'a> Circuit<'a> {
     }
 }
 
-fn catalogue_entry(node: Node) -> Option<&'static (&'static str, &'static str)> {
+fn catalogue_entry(node: Node, linux: Linux) -> Option<(&'static str, &'static str)> {
     // The catalogue also answers to a bare model, which no driver does.
     let mut names = node.strings("compatible").filter(|name| name.contains(','));
-    names.find_map(profile::catalogued)
+    names.find_map(|name| profile::catalogued_in(name, linux))
 }
 
 fn lone_backlight(panel: Node<'_>) -> Option<Node<'_>> {

@@ -134,7 +134,7 @@ impl<'a> TransmitterNode<'a> {
                 && !far.device().has("iommus");
             inputs = links(far.device().ports().filter(first).filter(|_| passes_on));
         }
-        for node in needed.clone() {
+        for node in needed.clone().into_iter().chain(output.channel) {
             for (property, count) in [("phys", "#phy-cells"), ("iommus", "#iommu-cells")] {
                 needed.extend(Specifier::list(node, property, count).iter().map(|s| s.controller));
             }

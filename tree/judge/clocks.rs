@@ -29,6 +29,8 @@ impl<'a> Judge<'_, 'a> {
         if mode.clock_khz < 1000 {
             return;
         }
+        let (asked, mode) = (mode, self.circuit.sent_mode().unwrap_or(mode));
+        self.forced_clock(socket, &asked, &mode);
         self.reach(socket, &mode);
         self.porches(socket, &mode);
         self.dsi_clock(socket, &mode);
@@ -45,7 +47,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// The node whose figures a remedy would change.
-    fn timed(&self) -> Node<'a> {
+    pub(super) fn timed(&self) -> Node<'a> {
         self.circuit.timing_node().unwrap_or(self.circuit.panel)
     }
 
@@ -58,6 +60,9 @@ impl<'a> Judge<'_, 'a> {
         {
             let (gravity, outcome) = match socket.family() {
                 _ if limits.assumed => (Gravity::Caution, ", which we only assume"),
+                Some(Family::NxpLdb) if facts.links == 1 => {
+                    (Gravity::Dark, ", so its driver refuses the mode")
+                }
                 Some(
                     Family::FslLdb
                     | Family::Sn65dsi8x
@@ -190,12 +195,14 @@ impl<'a> Judge<'_, 'a> {
         for wanted in setup.assign.iter().filter(|it| it.parent.is_some()) {
             let parent =
                 assigned.iter().filter(|it| it.id == wanted.id).find_map(|it| it.parent.as_ref());
+            // NXP's description of the SoC gives the parent, and an excerpt leaves that out.
+            let is_implied = self.is_sketch && self.circuit.family() == Some(Family::NxpLdb);
             let at_reset = match pll.kind {
                 PllKind::Imx8m => Some("the 24 MHz oscillator"),
                 PllKind::Sevenfold => Some("whichever clock the bootloader chose"),
                 PllKind::Divider | PllKind::Rcar => None,
             };
-            if let (None, Some(at_reset)) = (parent, at_reset) {
+            if let (None, Some(at_reset)) = (parent, at_reset.filter(|_| !is_implied)) {
                 let what = format!("leaves {} on {at_reset}", wanted.name);
                 let sentence = format!("{} {what}", sender.path());
                 self.add(Topic::Pll, Fault::new(Gravity::Dark, sentence, Some(rewritten())));

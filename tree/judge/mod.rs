@@ -10,6 +10,7 @@ mod dsi;
 mod finding;
 mod graph;
 mod needs;
+mod nxp;
 mod oldi;
 mod panel;
 mod regulator;

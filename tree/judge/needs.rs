@@ -76,7 +76,7 @@ impl<'a> Judge<'_, 'a> {
             return roots;
         };
         roots.extend(matching(tree, &socket.transmitter.described.also_enable));
-        if socket.family() == Some(Family::ImxLdb) {
+        if matches!(socket.family(), Some(Family::ImxLdb | Family::NxpLdb)) {
             // The card is made only when all of its parts have bound, with their own panels.
             let named = |name| tree.nodes().filter(move |node| node.is_compatible(name));
             roots.extend(named("fsl,imx-display-subsystem"));

@@ -15,6 +15,7 @@ pub enum Topic {
     Polarity,
     Light,
     Clock,
+    Forced,
     Pll,
     SharedPll,
 }
@@ -35,6 +36,7 @@ impl Topic {
             Self::PwmRest => ["pwm_rest", "PWM at rest", "off", "on"],
             Self::Polarity => ["polarity", "Polarity", "as the tree means", "inverted"],
             Self::Light => ["light", "Switch", "on", "stays off"],
+            Self::Forced => ["timing", "Timing", "the mode's clock", "a forced clock"],
             Self::Clock => ["clock", "Clock", "within reach", "not so"],
             Self::Pll => ["pll", "PLL", "makes the clock", "does not"],
             Self::SharedPll => ["pll_shared", "PLL", "the panel's alone", "shared"],

@@ -45,6 +45,7 @@ impl<'a> Judge<'_, 'a> {
                 self.pixel_order();
             }
             Some(Family::ImxLdb) => self.imx_ldb(socket),
+            Some(Family::NxpLdb) => self.nxp_ldb(socket),
             Some(Family::Rockchip) => self.rockchip(socket),
             Some(Family::Sn65dsi8x | Family::Lt9211) => self.dsi_bridge(socket),
             Some(Family::Tc358775) => {
@@ -61,7 +62,7 @@ impl<'a> Judge<'_, 'a> {
                 self.named(node, "clock", "pclk");
                 self.named(node, "clock", "ref");
             }
-            Some(Family::Codec | Family::NxpLdb) | None => {}
+            Some(Family::Codec) | None => {}
         }
     }
 
@@ -137,9 +138,13 @@ impl<'a> Judge<'_, 'a> {
     }
 
     fn imx_ldb(&mut self, socket: Socket<'a>) {
+        self.of_soc(socket.transmitter.node, "gpr");
+        self.named(socket.transmitter.node, "clock", "di0_sel");
+        self.ldb_channels(socket);
+    }
+
+    pub(super) fn ldb_channels(&mut self, socket: Socket<'a>) {
         let (ldb, own) = (socket.transmitter.node, socket.output.channel);
-        self.of_soc(ldb, "gpr");
-        self.named(ldb, "clock", "di0_sel");
         let is_dual = ldb.has("fsl,dual-channel");
         for child in ldb.children() {
             let number = child
@@ -183,7 +188,7 @@ impl<'a> Judge<'_, 'a> {
         let (word, width) = (channel.string("fsl,data-mapping"), channel.cell("fsl,data-width"));
         let what = match (word.map(str::to_lowercase).as_deref(), width) {
             (Some("spwg"), Some(18 | 24)) | (Some("jeida"), Some(24)) => return,
-            (None, _) if has_panel => return,
+            (None, _) if has_panel || self.negotiates_mapping(socket) => return,
             (None, _) => "has neither a panel nor `fsl,data-mapping`, so the LDB's driver fails",
             _ => "has a `fsl,data-mapping` and `fsl,data-width` that the LDB's driver refuses",
         };

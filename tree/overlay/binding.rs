@@ -12,11 +12,17 @@ pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
     let anywhere = |test: fn(&Node) -> bool| node.tree().nodes().find(test).map(Node::path);
     let channel = node.child("lvds-channel");
     let knows_channels = described.outputs.iter().any(|output| output.channel.is_some());
-    let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled());
+    let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled())
+        .or_else(|| node.children().find(|channel| channel.has("crtc")).map(Node::path));
     let old_panel = anywhere(|it| it.is_compatible("simple-panel") && it.has("rockchip,output"));
 
     let (sign, driver) = if let Some(channel) = channel.filter(|_| !knows_channels) {
-        (channel.path(), "NXP's own LDB driver, whose binding paneld does not write")
+        (channel.path(), "NXP's own LDB driver; name that kernel, as in `--linux nxp-6.6`")
+    } else if let Some(ports) = node.child("ports").filter(|_| knows_channels && channel.is_none())
+    {
+        (ports.path(), "mainline's LDB driver; name that kernel, as in `--linux 6.12`")
+    } else if described.phy.is_some() && channel.is_none() {
+        (node.path(), "a driver that we do not know, since it has no `lvds-channel`")
     } else if let Some(framebuffer) = channel.and(framebuffer) {
         (framebuffer, "NXP's framebuffer driver (`fsl,mxc_sdc_fb`), and paneld needs a DRM driver")
     } else if node.is_compatible("ti,am625-dss") && transmitter.outputs().is_empty() {

@@ -9,6 +9,8 @@ use crate::devicetree::{Node, Specifier};
 use paneld_model::mode::{self, Mode};
 use paneld_model::profile::{ClockSetup, Overlay, Setup};
 
+const RATES: &str = "assigned-clock-rates";
+
 /// One clock's entry in each of the three lists. `0` leaves its parent or its rate alone.
 struct Entry {
     clock: String,
@@ -76,7 +78,7 @@ fn assign(
     let names: Vec<_> = clocks.assign.iter().map(|assignment| assignment.name.as_str()).collect();
     out.node(&format!("&{holder}"), |out| {
         out.comment(&[format!("For the panel: {}.", names.join(", "))]);
-        let names = ["assigned-clocks", "assigned-clock-parents", "assigned-clock-rates"];
+        let names = ["assigned-clocks", "assigned-clock-parents", RATES];
         for (list, name) in names.into_iter().enumerate() {
             let rows = entries.iter().map(|entry| [&entry.clock, &entry.parent, &entry.rate]);
             let cells: Vec<_> = rows.map(|row| row[list].as_str()).collect();
@@ -85,7 +87,38 @@ fn assign(
             }
         }
     });
+    if let Some((site, controller)) = site.zip(controller).filter(|_| hz > 0.0) {
+        agree(out, site, (controller, clocks), hz as u32);
+    }
     Ok(())
+}
+
+/// Gives our rate to every other device that sets the PLL as it probes, which may be after the
+/// transmitter. The clock controller and the transmitter's parents come before it.
+fn agree(out: &mut Source, site: &Site, (controller, clocks): (Node, &ClockSetup), hz: u32) {
+    let Some(transmitter) = site.transmitter else { return };
+    let is_pll = |clock: &Specifier| {
+        let own =
+            |id| clocks.assign.iter().any(|it| it.pll && it.id == id || it.parent == Some(id));
+        clock.controller == controller && matches!(clock.cells[..], [id] if own(id))
+    };
+    let coming = transmitter.still_disabled(site.outputs[0]);
+    let runs = |node: Node| (node.enabled() || coming.contains(&node)) && !site.goes(node);
+    let is_earlier = |node| node == controller || transmitter.node.lineage().any(|it| it == node);
+    for node in site.tree.nodes().filter(|&it| it.has(RATES) && runs(it) && !is_earlier(it)) {
+        let mut rates = node.cells(RATES);
+        let listed = Specifier::with_gaps(node, "assigned-clocks", "#clock-cells");
+        let index = listed.iter().position(|clock| clock.as_ref().is_some_and(is_pll));
+        let rate = index.and_then(|index| rates.get_mut(index));
+        if let Some(rate) = rate.filter(|rate| ![0, hz].contains(*rate)) {
+            *rate = hz;
+            let cells: Vec<_> = rates.iter().map(u32::to_string).collect();
+            out.node(&format!("&{}", target_of(node)), |out| {
+                out.comment(&["It sets the same PLL.".to_owned()]);
+                out.cells(RATES, cells.join(">, <"));
+            });
+        }
+    }
 }
 
 /// Those of a node's assignments that `keep` accepts.
@@ -95,7 +128,7 @@ fn assigned(node: Node, keep: &dyn Fn(&Specifier) -> bool) -> Vec<Entry> {
         format!("&{}{}", target_of(clock.controller), cells.collect::<String>())
     };
     let parents = Specifier::with_gaps(node, "assigned-clock-parents", "#clock-cells");
-    let rates = node.cells("assigned-clock-rates");
+    let rates = node.cells(RATES);
     let clocks = Specifier::with_gaps(node, "assigned-clocks", "#clock-cells");
     let entries = clocks.iter().enumerate().filter_map(|(index, clock)| {
         Some(Entry {

@@ -9,6 +9,7 @@ use super::source::Source;
 use super::supply::{REGULATOR_NAME, Supply, delays};
 use super::{clocks, complete, panel, serving};
 use crate::devicetree::{Node, pin_groups};
+use crate::kernel::Kernel;
 use paneld_model::mode::Link;
 use paneld_model::profile::{Device, Line, Overlay, PanelDriver, Setup, Wire};
 use paneld_model::units::Span;
@@ -16,6 +17,16 @@ use paneld_model::units::Span;
 pub struct Dtso {
     pub text: String,
     pub warnings: Vec<String>,
+}
+
+impl Dtso {
+    /// Ends the opening comment with the kernel that it was written for, and the evidence.
+    pub fn name_kernel(&mut self, kernel: &Kernel, evidence: &str) {
+        let mut comment = Source::default();
+        comment.comment(&[format!("For {kernel}."), format!("Evidence: {evidence}.")]);
+        let lines = self.text.split_inclusive('\n').take_while(|line| line.starts_with("//"));
+        self.text.insert_str(lines.map(str::len).sum(), &comment.finish());
+    }
 }
 
 /// The overlay for the tree that the board file describes. If that file has `needs_base`, the

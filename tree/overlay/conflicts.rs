@@ -22,7 +22,7 @@ pub struct Judged {
 fn circuit<'a>(site: &Site, merged: &'a Tree) -> Circuit<'a> {
     let is_new = |node: &Node| site.tree.at(&node.path()).is_none();
     let panel = merged.nodes().find(|node| is_from_our_overlay(*node) && is_new(node));
-    Circuit::of(panel.expect("every overlay adds its panel"), site.linux)
+    Circuit::of(panel.expect("every overlay adds its panel"), site.linux).on_board(site.board)
 }
 
 fn audit(setup: &Setup, circuit: &Circuit) -> Audit {

@@ -17,6 +17,8 @@ pub struct Joint<'a> {
     channels: Vec<usize>,
     /// The labels of the endpoints that the panel is joined to.
     pub endpoints: Vec<String>,
+    /// With no tree to look at, a label that keeps the overlay off a vendor's tree.
+    witness: Option<&'a str>,
 }
 
 impl<'a> Joint<'a> {
@@ -55,7 +57,15 @@ impl<'a> Joint<'a> {
                 setup.board.name
             )));
         }
-        Ok(Self { setup, board, described, site, channels, endpoints })
+        let goes_by_usual_label =
+            site.is_none() && board.transmitter.is_none() && board.nodes.is_none();
+        let witness =
+            described.and_then(|it| it.witness.as_deref()).filter(|_| goes_by_usual_label);
+        // An overlay that had the label itself would not look for it in the tree.
+        for label in endpoints.iter_mut().filter(|label| witness == Some(label.as_str())) {
+            *label = "panel_ldb_out".to_owned();
+        }
+        Ok(Self { setup, board, described, site, channels, endpoints, witness })
     }
 
     /// The transmitter's node, as what follows a `&`.
@@ -77,6 +87,12 @@ impl<'a> Joint<'a> {
     }
 
     pub fn write(&self, out: &mut Source, data_mapping: &str) -> Result<(), Refusal> {
+        if let Some(label) = self.witness {
+            out.heading(
+                "A tree without this label has another binding, and must not take the overlay.",
+            );
+            out.node(&format!("&{label}"), |_| {});
+        }
         match (&self.board.nodes, self.described) {
             (Some(source), _) => out.verbatim(source),
             (None, Some(described)) => {
@@ -109,7 +125,8 @@ impl<'a> Joint<'a> {
         self.board.source.iter().for_each(|source| out.verbatim(source));
         let Some((site, transmitter)) = self.site.and_then(|site| Some((site, site.transmitter?)))
         else {
-            described.controller.iter().for_each(|label| out.status(label, "okay"));
+            let others = described.controller.iter().chain(&described.phy);
+            others.for_each(|label| out.status(label, "okay"));
             return described.input.iter().for_each(|source| out.verbatim(source));
         };
         if transmitter.inputs(site.outputs[0]).is_empty() {

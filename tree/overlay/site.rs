@@ -8,11 +8,12 @@ use crate::devicetree::{
     Backlight, Claim, Node, OutputNode, Regulator, Resource, TransmitterNode, Tree, Use, matching,
 };
 use crate::kernel::{Kernel, Linux};
-use paneld_model::profile::{Line, Overlay, Setup, Wire};
+use paneld_model::profile::{Board, Line, Overlay, Setup, Wire};
 
 pub struct Site<'a> {
     pub tree: &'a Tree,
     pub linux: Linux,
+    pub board: &'a Board,
     pub claims: Vec<Claim<'a>>,
     /// `None` where the board file joins the panel by its own source, or the tree has no such node.
     pub transmitter: Option<TransmitterNode<'a>>,
@@ -105,6 +106,7 @@ impl<'a> Site<'a> {
         let mut site = Self {
             tree,
             linux: Kernel::for_board(setup, Some(tree), None).linux,
+            board: &setup.board,
             claims: tree.claims(),
             transmitter,
             outputs: outputs.unwrap_or_default(),

@@ -111,7 +111,10 @@ pub fn undriven(compatible: &str, linux: Linux) -> String {
         (vendor, Some(from)) => format!("{} and later", vendor.at(from)),
         (vendor, None) => vendor.usual().to_string(),
     };
-    let kernels: Vec<_> = descriptions(compatible).map(first).collect();
+    let mut oldest: Vec<_> = descriptions(compatible).collect();
+    oldest.sort_by_key(|it| (it.kernels.vendor as u8, it.kernels.from));
+    oldest.dedup_by_key(|it| it.kernels.vendor);
+    let kernels: Vec<_> = oldest.into_iter().map(first).collect();
     format!(
         "paneld knows no driver for `{compatible}` in Linux {linux}, only in {}",
         kernels.join(", ")
@@ -182,6 +185,9 @@ mod tests {
         for (linux, compatible, words) in [
             ("6.12", "fsl,imx8mp-ldb", "is booted in our tests"),
             ("6.6", "fsl,imx8mp-ldb", "has only been read"),
+            ("nxp-6.6", "fsl,imx8mp-ldb", "booted apart from our tests"),
+            ("nxp-5.10", "fsl,imx8mp-ldb", "has only been read"),
+            ("nxp-6.18", "fsl,imx8mp-ldb", "as in nxp-6.12"),
             ("nxp-6.6", "ti,sn65dsi84", "taken to be mainline's"),
         ] {
             assert!(evidence(linux, compatible).contains(words), "{linux} {compatible}");
@@ -191,7 +197,7 @@ mod tests {
     #[test]
     fn a_kernel_whose_driver_we_do_not_know_is_refused() {
         for (linux, compatible) in
-            [("nxp-6.6", "rockchip,rk3568-lvds"), ("6.12", "rockchip,rk3568-lvds")]
+            [("nxp-4.14", "fsl,imx8mp-ldb"), ("6.12", "rockchip,rk3568-lvds")]
         {
             let refusal = board_on(linux, &format!("compatible: '{compatible}'")).unwrap_err();
             assert!(
@@ -199,6 +205,14 @@ mod tests {
                 "{refusal}"
             );
         }
+    }
+
+    #[test]
+    fn another_kernel_replaces_the_description_and_keeps_the_boards_own_keys() {
+        let mainline = board("compatible: 'fsl,imx8mp-ldb', links: 1").unwrap();
+        let nxp = mainline.on(Vendor::Nxp.usual()).unwrap();
+        assert_eq!((nxp.transmitter.links, nxp.transmitter.linux.vendor), (1, Vendor::Nxp));
+        assert_eq!(nxp.on(Linux::default()).unwrap().transmitter, mainline.transmitter);
     }
 
     #[test]

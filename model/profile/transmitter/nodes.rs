@@ -11,6 +11,8 @@ use serde::Deserialize;
 pub struct TransmitterNodes {
     /// The transmitter's usual label.
     pub label: Option<String>,
+    /// A label of the upstream tree, which a vendor's tree that uses `label` for another node lacks.
+    pub witness: Option<String>,
     /// The usual label of its display controller, where that must be enabled too.
     pub controller: Option<String>,
     /// The usual label of its PHY, likewise.

@@ -222,10 +222,9 @@ fn what_is_not_understood_is_never_kept() {
     let scratch = Scratch::new();
     for (name, linux, word) in [
         ("panel-on-unknown-bridge.dts", "6.12", "/other-lvds"),
-        ("nxp-ldb-clock-pass.dts", "nxp", "not modelled"),
-        ("timing-in-ldb-channel.dts", "nxp", "not modelled"),
-        ("simple-panel-pass.dts", "rockchip", "not modelled"),
-        ("rk3288-vendor-4.4.dts", "rockchip", "not modelled"),
+        ("timing-in-ldb-channel.dts", "nxp-6.6", "not modelled"),
+        ("simple-panel-pass.dts", "rockchip-6.1", "not modelled"),
+        ("rk3288-vendor-4.4.dts", "rockchip-6.1", "not modelled"),
     ] {
         let report = audit(&[&tree(&scratch, name)]);
         assert_eq!([&report["answer"], &report["linux"]["name"]], ["not_judged", linux], "{name}");

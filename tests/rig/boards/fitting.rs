@@ -235,6 +235,10 @@ fn every_kernel_option_and_compatible_of_our_transmitters_is_in_the_kernels_sour
         grep(&[&["-rhF", ".compatible"][..], &drivers.each_ref().map(String::as_str)].concat());
     for file in fs::read_dir(project("profiles/transmitters")).unwrap() {
         let text = fs::read_to_string(file.unwrap().path()).unwrap();
+        // A vendor's source is no part of the tests.
+        if text.contains("vendor: ") {
+            continue;
+        }
         let list = |key: &str| {
             text.split(&format!("\n{key}: ["))
                 .nth(1)
@@ -244,10 +248,7 @@ fn every_kernel_option_and_compatible_of_our_transmitters_is_in_the_kernels_sour
             assert!(options.lines().any(|line| line == format!("config {option}")), "{option}");
         }
         for name in list("matches").split_whitespace().map(|name| name.trim_matches([',', '"'])) {
-            assert!(
-                names.contains(&format!("\"{name}\"")) || text.contains("untried: true"),
-                "{name}"
-            );
+            assert!(names.contains(&format!("\"{name}\"")), "{name}");
         }
     }
 }

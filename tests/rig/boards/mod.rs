@@ -6,6 +6,7 @@ mod derived;
 mod fitting;
 mod kernel;
 mod lighting;
+mod nxp;
 mod refusing;
 mod transmitters;
 mod tree;

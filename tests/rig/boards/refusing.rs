@@ -85,13 +85,9 @@ fn a_blank_is_refused_where_any_name_would_pass() {
 #[test]
 fn a_vendors_binding_that_we_do_not_write_is_refused_by_name() {
     let (scratch, panel) = (Scratch::new(), fixture("panel.yaml"));
-    for (name, driver) in
-        [("timing-in-ldb-channel", "NXP's framebuffer"), ("nxp-ldb-overlay", "NXP's own LDB")]
-    {
-        let base = made_up(&scratch, &format!("{name}.dts"), "");
-        overlay(&panel, &format!("trees/{name}.yaml"), &base).exits(1, &[driver]);
-        panelctl(&["board", &base]).exits(0, &[driver]);
-    }
+    let (base, driver) = (made_up(&scratch, "timing-in-ldb-channel.dts", ""), "NXP's framebuffer");
+    overlay(&panel, "trees/timing-in-ldb-channel.yaml", &base).exits(1, &[driver]);
+    panelctl(&["board", &base]).exits(0, &[driver]);
     derived("rk3288-vendor-4.4.dts", "").overlay(&panel, "").exits(1, &["Rockchip's 4.4"]);
     let newer =
         derived("rk3288-vendor-4.4.dts", "/ { panel { /delete-property/ rockchip,output; }; };");
