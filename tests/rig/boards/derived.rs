@@ -103,7 +103,8 @@ pub fn our_panel(tree: &Tree) -> &str {
 /// Takes a tree through every step with `panel`, and no edit, or says why `overlay` refused.
 fn put_on(derived: &Derived, panel: &str) -> Result<(), String> {
     let made = derived.overlay(panel, "");
-    if made.code != Some(0) {
+    let only_merged = made.stderr.contains("only the merged tree");
+    if made.code != Some(0) || only_merged {
         return Err(made.stderr);
     }
     let tree = derived.applied(&made.stdout);
