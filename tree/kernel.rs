@@ -92,18 +92,14 @@ fn sign(tree: &Tree) -> Option<(Linux, String)> {
 fn vendors_sign(node: Node) -> Option<(Linux, String)> {
     let is_any = |node: Node, names: &[&str]| names.iter().any(|name| node.is_compatible(name));
     let parent_is = |names| node.parent().is_some_and(|parent| is_any(parent, names));
-    let on_rockchip = || {
-        let mut names = node.tree().root().into_iter().flat_map(|root| root.strings("compatible"));
-        names.any(|name| name.starts_with("rockchip,"))
-    };
-    let (nxp, rockchip) = (Vendor::Nxp.usual(), Vendor::Rockchip.usual());
+    let nxp = Vendor::Nxp.usual();
     let (linux, what) = match node.name() {
         "lvds-channel" if parent_is(&["fsl,imx8mp-ldb", "fsl,imx93-ldb"]) => {
             (nxp, "a channel of NXP's own LDB driver")
         }
         "lvds-channel" if node.has("crtc") => (nxp, "for NXP's framebuffer driver"),
         "route" if parent_is(&["rockchip,display-subsystem"]) => {
-            (rockchip, "for Rockchip's own display driver")
+            (Vendor::Rockchip.usual(), "for Rockchip's own display driver")
         }
         "oldi-transmitters" => {
             (Vendor::Mainline.at(Version(6, 18)), "for a driver that is newer than 6.12")
@@ -113,12 +109,52 @@ fn vendors_sign(node: Node) -> Option<(Linux, String)> {
                 (Vendor::Nxp.at(Version(6, 12)), "for NXP's own LDB driver")
             }
             "fsl,mxc_sdc_fb" => (nxp, "for NXP's framebuffer driver"),
-            "rockchip,rk3568-lvds" => (rockchip, "for Rockchip's own LVDS driver"),
-            "simple-panel" if on_rockchip() => (rockchip, "Rockchip's `simple-panel`"),
-            _ => return None,
+            name => rockchips_sign(node, name)?,
         },
     };
     Some((linux, format!("{} is {what}", node.path())))
+}
+
+/// The transmitter's own shape says more than a panel's node, which is often copied from elsewhere.
+fn rockchips_sign(node: Node, compatible: &str) -> Option<(Linux, &'static str)> {
+    let anywhere = |test: fn(Node) -> bool| node.tree().nodes().any(test);
+    let on_rockchip = node
+        .tree()
+        .root()
+        .is_some_and(|root| root.strings("compatible").any(|name| name.starts_with("rockchip,")));
+    let has_routes = || anywhere(|it| it.name() == "route-lvds");
+    let has_known_binding = |it: Node| has_rockchips_binding(it) || has_mainlines_binding(it);
+    let (version, what) = match compatible {
+        "rockchip,rk3288-video-phy" | "rockchip,px30-video-phy" | "rockchip,rk3568-video-phy" => {
+            (Version(4, 19), "for a PHY driver that Rockchip's kernels build only until 4.19")
+        }
+        _ if has_rockchips_binding(node) => (Version(6, 1), "for Rockchip's own LVDS driver"),
+        "rockchip,rk3288-lvds" | "rockchip,px30-lvds" if node.has("reg") && has_routes() => {
+            (Version(4, 4), "for the LVDS driver of Rockchip's 4.4 kernel")
+        }
+        "simple-panel" if !on_rockchip || anywhere(has_known_binding) => return None,
+        "simple-panel" if node.has("rockchip,output") => {
+            (Version(4, 4), "for Rockchip's 4.4 kernel, which reads its `rockchip,output`")
+        }
+        "simple-panel" => (Version(6, 1), "Rockchip's `simple-panel`"),
+        _ => return None,
+    };
+    Some((Vendor::Rockchip.at(version), what))
+}
+
+fn is_rockchip_lvds(node: Node) -> bool {
+    node.strings("compatible").any(|name| name.starts_with("rockchip,") && name.ends_with("-lvds"))
+}
+
+/// A transmitter as Rockchip's kernels describe it from 4.19 on.
+pub fn has_rockchips_binding(node: Node) -> bool {
+    let is_theirs = node.is_compatible("rockchip,rk3568-lvds") && !has_mainlines_binding(node);
+    is_theirs || is_rockchip_lvds(node) && node.string("phy-names") == Some("phy")
+}
+
+/// A Rockchip transmitter with what only mainline's driver reads, or the one of Rockchip's 4.4.
+pub fn has_mainlines_binding(node: Node) -> bool {
+    is_rockchip_lvds(node) && (node.has("rockchip,grf") || node.string("phy-names") == Some("dphy"))
 }
 
 #[cfg(test)]

@@ -56,7 +56,7 @@ impl Linux {
         let known = match self.vendor {
             Vendor::Mainline => Version(6, 1)..=Version(6, 18),
             Vendor::Nxp => Version(5, 10)..=Version(6, 12),
-            Vendor::Rockchip => return false,
+            Vendor::Rockchip => Version(4, 19)..=Version(6, 1),
         };
         known.contains(&self.version)
     }

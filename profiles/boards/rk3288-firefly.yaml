@@ -43,6 +43,7 @@ power:
 overlay:
   tree: rk3288-firefly.dts
   note: The pins are example wiring that the upstream tree leaves free; check your schematic.
+  transmitter: /lvds@ff96c000 # by its path, since in Rockchip's trees `lvds` has another binding
   pinmux: { kind: rockchip, label: pinctrl, nested: true }
   gpio: [{ label: gpio7, chip: ff7e0000.gpio }, { label: gpio8, chip: ff7f0000.gpio }]
   pwm: { label: pwm1, pins: pwm1_pin }
@@ -51,7 +52,7 @@ overlay:
     // The binding names three supplies and the driver enables none. The other two are always on.
     &vcca_33 { regulator-always-on; };
 
-    &lvds {
+    &{/lvds@ff96c000} {
       avdd1v0-supply = <&vdd10_lcd>;
       avdd1v8-supply = <&vcc18_lcd>;
       avdd3v3-supply = <&vcca_33>;

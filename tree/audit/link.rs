@@ -4,7 +4,7 @@ use paneld_model::mode::{self, Link, Mode};
 use paneld_model::profile::{Line, Mapping, Setup};
 
 use super::subject::{Basis, Subject};
-use crate::circuit::{Circuit, Driver, EVEN, Family, MAPPINGS, ODD};
+use crate::circuit::{BUS_FORMATS, Circuit, Driver, EVEN, Family, MAPPINGS, ODD, dual_flag};
 use crate::devicetree::Node;
 use crate::judge::{Fault, Finding, Gravity, timing_properties};
 use crate::stock::{Model, Remedy};
@@ -120,7 +120,9 @@ fn remap(circuit: &Circuit, by: Node, wanted: &str) -> Remedy {
         ),
         _ if by.has("fsl,data-mapping") => Remedy::channel_mapping(by, wanted),
         _ if circuit.driver == Driver::Vendor => {
-            advise("bus-format", "write the panel's own `bus-format`")
+            let code = BUS_FORMATS.iter().find(|(name, _)| *name == wanted);
+            let value = code.map(|(_, code)| format!("<{code:#x}>"));
+            Remedy::set_or(circuit.panel, "bus-format", value, "write the panel's own")
         }
         family if ignores_it && family != Some(Family::Rockchip) => advise(
             "compatible",
@@ -196,6 +198,10 @@ fn relink(circuit: &Circuit, dual: bool) -> Remedy {
         }
         (Some(Family::ImxLdb | Family::NxpLdb), false, _) => {
             Remedy::remove(node, "fsl,dual-channel")
+        }
+        (Some(Family::RockchipVendor), true, _) => Remedy::set(node, "dual-channel", ""),
+        (Some(Family::RockchipVendor), false, _) => {
+            Remedy::remove(node, dual_flag(node, circuit.linux).unwrap_or_default())
         }
         (Some(Family::Rockchip), true, _) => Remedy::set(node, "rockchip,output", "\"duallvds\""),
         (Some(Family::Rockchip), false, _) => Remedy::set(node, "rockchip,output", "\"lvds\""),

@@ -200,9 +200,22 @@ impl Yaml {
             self.remarked("  pll: null", "its clocks do not come from the SoC's usual controller");
             self.line("  tree: { clocks: null }");
         }
+        self.video_ports(socket);
         let rotation = old.and_then(|old| old.panel.cell("rotation"));
         if let Some(degrees) = rotation.filter(|degrees| [90, 180, 270].contains(degrees)) {
             self.line(&format!("\ndisplay: {{ rotation: {degrees} }}"));
+        }
+    }
+
+    /// An RK356x's output is fed by one of two ports, each with a clock of its own.
+    fn video_ports(&mut self, socket: &Socket) {
+        let [port] = socket.video_ports()[..] else { return };
+        let clock = format!("  clock_names: {{ pixel: [{}] }}", port.clock_name());
+        self.remarked(&clock, "the video port that feeds this output");
+        if let Some(source) = port.fixed_source() {
+            let pll = format!("  pll: {{ kind: divider, inputs: [{source}] }}");
+            self.remarked(&pll, "the tree gives that port a PLL of the whole SoC's");
+            self.line("  unknown_clocks: false");
         }
     }
 

@@ -32,7 +32,7 @@ pub fn in_the_way<'a>(socket: &Socket<'a>, old: Option<&Circuit<'a>>) -> Disable
     found.extend(other.map(|node| (node, "it is on this output, and is no LVDS panel")));
     let sharers = socket.transmitter.pll_sharers(&[socket.output]);
     found.extend(sharers.into_iter().map(|node| (node, "it would retune the panel's PLL")));
-    for node in socket.transmitter.phy_sharers() {
+    for node in socket.output.phy_sharers() {
         add(&mut found, node, "it has the same PHY");
     }
     let own = old.and_then(Circuit::own_backlight).map(Backlight::node);

@@ -3,12 +3,15 @@
 use paneld_model::mode::{self, Mode};
 use paneld_model::profile::{Bounds, Mapping, Pixels};
 
-use super::{Circuit, Driver, Family};
+use super::{Circuit, Driver, Family, dual_flag};
 use crate::devicetree::{Node, PanelNode, Timing};
 use crate::kernel::Vendor;
 
 /// The words that `data-mapping` takes.
 pub const MAPPINGS: [&str; 3] = ["jeida-18", "jeida-24", "vesa-24"];
+/// Each as the media bus code that a `simple-panel` has in `bus-format`.
+pub const BUS_FORMATS: [(&str, u32); 3] =
+    [("jeida-18", 0x1010), ("vesa-24", 0x1011), ("jeida-24", 0x1012)];
 /// The marks on the two ports of a dual-link panel.
 pub const ODD: &str = "dual-lvds-odd-pixels";
 pub const EVEN: &str = "dual-lvds-even-pixels";
@@ -102,13 +105,16 @@ impl<'a> Circuit<'a> {
                     |name: &&str| self.linux.simple_reads_mapping() && MAPPINGS.contains(name);
                 stated.filter(is_read).or(Some(built_in))
             }
-            // A media bus code.
-            (Driver::Vendor, _) => match self.panel.cell("bus-format") {
-                Some(0x1010) => Some("jeida-18"),
-                Some(0x1011) => Some("vesa-24"),
-                Some(0x1012) => Some("jeida-24"),
-                _ => stated,
-            },
+            (Driver::Vendor, _) => {
+                let code = self.panel.cell("bus-format");
+                let named = BUS_FORMATS.iter().find(|(_, known)| Some(*known) == code);
+                let otherwise = match self.family() {
+                    Some(Family::RockchipVendor) if code.is_none() => Some("vesa-24"),
+                    Some(Family::RockchipVendor) => None,
+                    _ => stated,
+                };
+                named.map(|(name, _)| *name).or(otherwise)
+            }
             (Driver::Dpi, _) => None,
             _ => stated,
         }
@@ -135,6 +141,11 @@ impl<'a> Circuit<'a> {
 
     /// How many links the transmitter drives.
     pub fn links(&self) -> u8 {
+        if let Some(socket) = self.socket.filter(|_| self.family() == Some(Family::RockchipVendor))
+        {
+            let is_asked = dual_flag(socket.transmitter.node, self.linux).is_some();
+            return if is_asked { socket.facts.links } else { 1 };
+        }
         let sender_says = |test: fn(Node) -> bool| self.sender.is_some_and(test);
         let is_known =
             |&family: &Family| self.linux.vendor == Vendor::Mainline || family == Family::NxpLdb;

@@ -14,6 +14,7 @@ mod graph;
 mod link;
 mod parts;
 mod pwm;
+mod rockchip;
 mod socket;
 mod wiring;
 
@@ -21,14 +22,15 @@ use paneld_model::profile::{self, Board, File, Panel};
 use serde::Serialize;
 
 use crate::devicetree::{Backlight, Gpio, Node, Regulator};
-use crate::kernel::Linux;
+use crate::kernel::{Linux, Vendor};
 
 pub use dsi::{BURST_CLOCK, Dsi, ESCAPE_CLOCK, Host, LaneRate};
 pub use find::NoPanel;
 pub use graph::Hop;
-pub use link::{EVEN, MAPPINGS, ODD};
+pub use link::{BUS_FORMATS, EVEN, MAPPINGS, ODD};
 pub use parts::{Part, Role};
 pub use pwm::{PwmChip, PwmRest};
+pub use rockchip::{dual_flag, pwm_pin_state};
 pub use socket::{Family, Socket, described, is_transmitter, sockets};
 pub use wiring::{Switch, USUAL, Wiring, wire};
 
@@ -112,7 +114,11 @@ impl Driver {
 
 impl<'a> Circuit<'a> {
     fn new(panel: Node<'a>, socket: Option<Socket<'a>>, linux: Linux) -> Self {
-        let driver = Driver::of(panel, linux);
+        let is_generic = linux.vendor == Vendor::Rockchip && panel.is_compatible("simple-panel");
+        let driver = match Driver::of(panel, linux) {
+            Driver::Unknown if is_generic => Driver::Vendor,
+            driver => driver,
+        };
         let way = socket.as_ref().and_then(graph::downstream).filter(|(_, end)| *end == panel);
         let other_sender = || match driver {
             Driver::Channel => panel.parent(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use paneld_model::profile::{Linux, Transmitter, known_transmitters, transmitter_in};
+use paneld_model::profile::{Linux, Transmitter, Vendor, known_transmitters, transmitter_in};
 
 use crate::devicetree::{Node, OutputNode, TransmitterNode, Tree};
 
@@ -24,6 +24,8 @@ pub enum Family {
     /// NXP's own, for the i.MX8MP and i.MX93.
     NxpLdb,
     Rockchip,
+    /// Rockchip's own, from 4.19 on.
+    RockchipVendor,
     Rcar,
     Sn65dsi8x,
     Tc358775,
@@ -98,6 +100,9 @@ impl<'a> Socket<'a> {
             "DRM_FSL_LDB" => Some(Family::FslLdb),
             "DRM_IMX_LDB" => Some(Family::ImxLdb),
             "DRM_FSL_IMX_LVDS_BRIDGE" => Some(Family::NxpLdb),
+            "ROCKCHIP_LVDS" if self.facts.linux.vendor == Vendor::Rockchip => {
+                Some(Family::RockchipVendor)
+            }
             "ROCKCHIP_LVDS" => Some(Family::Rockchip),
             "DRM_RCAR_LVDS" => Some(Family::Rcar),
             "DRM_TI_SN65DSI83" => Some(Family::Sn65dsi8x),

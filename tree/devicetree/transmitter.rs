@@ -3,7 +3,7 @@
 use super::panel::PanelNode;
 use super::specifier::Specifier;
 use super::tree::{Node, Tree};
-use paneld_model::profile::{Output, TransmitterNodes};
+use paneld_model::profile::{Companion, Output, TransmitterNodes};
 
 /// Longer than any real chain of bridges, and an end to a graph that runs in a circle.
 const LONGEST_PIPELINE: usize = 8;
@@ -40,6 +40,14 @@ impl<'a> OutputNode<'a> {
         self.sink().and_then(as_panel)
     }
 
+    /// The enabled nodes that have one of its PHYs too, as a Rockchip's DSI host does.
+    pub fn phy_sharers(self) -> Vec<Node<'a>> {
+        let phys = |node| Specifier::list(node, "phys", "#phy-cells");
+        let own = phys(self.holder);
+        let others = self.holder.tree().nodes().filter(|&it| it != self.holder && it.has("phys"));
+        others.filter(|&it| it.enabled() && phys(it).iter().any(|phy| own.contains(phy))).collect()
+    }
+
     /// It has a device, or is an enabled channel, which needs none.
     pub fn in_use(self) -> bool {
         let joined = self.endpoint.is_some_and(|endpoint| endpoint.has("remote-endpoint"));
@@ -72,7 +80,7 @@ impl<'a> TransmitterNode<'a> {
     pub fn outputs(self) -> Vec<OutputNode<'a>> {
         let output = |described: &'a Output| {
             let holder = match &described.companion {
-                Some(companion) => self.node.follow(&companion.property)?,
+                Some(companion) => self.companion(companion)?,
                 None => self.node,
             };
             let channel = match described.channel.as_ref().map(|path| (path, path.split_once('/')))
@@ -93,6 +101,44 @@ impl<'a> TransmitterNode<'a> {
             Some(OutputNode { described, holder, channel: channel.flatten(), port, endpoint })
         };
         self.described.outputs.iter().map_while(output).collect()
+    }
+
+    fn companion(self, described: &Companion) -> Option<Node<'a>> {
+        if let Some(property) = &described.property {
+            return self.node.follow(property);
+        }
+        let kind = self.node.string("compatible")?;
+        let mut both: Vec<_> =
+            self.node.tree().nodes().filter(|it| it.is_compatible(kind)).collect();
+        both.sort_by_key(|node| node.alias("lvds"));
+        let [first, second] = both[..] else { return None };
+        (first == self.node).then_some(second)
+    }
+
+    /// The input that needs the least enabled, and leaves other displays theirs.
+    pub fn best_input(self, output: OutputNode<'a>) -> Option<(Node<'a>, Node<'a>)> {
+        let displaced = output.phy_sharers();
+        let depends_on = |end: Node<'a>| {
+            let live = end.parent().into_iter().flat_map(Node::children).filter(|it| it.enabled());
+            end.enabled() && live.count() == 1 && !displaced.contains(&end.device())
+        };
+        let is_taken =
+            |far: Node<'a>| links(far.parent().into_iter()).iter().any(|it| depends_on(it.1));
+        let flaws = |&(near, far): &(Node<'a>, Node<'a>)| {
+            (near.is_off(), !far.enabled(), near.is_off() && is_taken(far))
+        };
+        self.inputs(output).into_iter().min_by_key(flaws)
+    }
+
+    /// What a companion needs enabled besides itself: its PHY, and its input from the port that
+    /// feeds the first transmitter.
+    pub fn companion_needs(self, first: OutputNode<'a>, second: OutputNode<'a>) -> Vec<Node<'a>> {
+        let source = self.best_input(first).and_then(|(_, far)| far.parent());
+        let input =
+            links(second.holder.ports()).into_iter().find(|(_, far)| far.parent() == source);
+        let phys = Specifier::list(second.holder, "phys", "#phy-cells");
+        let needed = phys.iter().map(|phy| phy.controller).chain(input.map(|(near, _)| near));
+        needed.filter(|node| node.is_off()).collect()
     }
 
     /// The endpoints by which pixels reach an output, each with its far end.
@@ -122,7 +168,7 @@ impl<'a> TransmitterNode<'a> {
 
     /// The nodes that must be enabled for pixels to reach an output, and are not yet.
     pub fn still_disabled(self, output: OutputNode<'a>) -> Vec<Node<'a>> {
-        let (mut needed, mut inputs) = (vec![self.node], self.inputs(output));
+        let (mut needed, mut inputs) = (vec![self.node], Vec::from_iter(self.best_input(output)));
         for _ in 0..LONGEST_PIPELINE {
             let disabled = |(near, far): &&(Node, Node)| (near.is_off(), !far.enabled());
             let Some(&(near, far)) = inputs.iter().min_by_key(disabled) else { break };
@@ -147,14 +193,6 @@ impl<'a> TransmitterNode<'a> {
             }
         }
         off
-    }
-
-    /// The enabled nodes that have one of its PHYs too, as a Rockchip's DSI host does.
-    pub fn phy_sharers(self) -> Vec<Node<'a>> {
-        let phys = |node| Specifier::list(node, "phys", "#phy-cells");
-        let own = phys(self.node);
-        let others = self.node.tree().nodes().filter(|&node| node != self.node && node.has("phys"));
-        others.filter(|&it| it.enabled() && phys(it).iter().any(|phy| own.contains(phy))).collect()
     }
 
     /// The SoC's clock controller, if it is the one that the description knows.

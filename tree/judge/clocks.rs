@@ -32,6 +32,7 @@ impl<'a> Judge<'_, 'a> {
         let (asked, mode) = (mode, self.circuit.sent_mode().unwrap_or(mode));
         self.forced_clock(socket, &asked, &mode);
         self.reach(socket, &mode);
+        self.video_port_clocks(socket, &mode);
         self.porches(socket, &mode);
         self.dsi_clock(socket, &mode);
         let setup = socket.transmitter.described.clocks.as_ref();
@@ -112,7 +113,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// The panel gets `sent` in place of the mode's clock, which matters as far as its limits say.
-    fn other_clock(&mut self, mode: &Mode, sent: Frequency, remedy: Remedy) {
+    pub(super) fn other_clock(&mut self, mode: &Mode, sent: Frequency, remedy: Remedy) {
         self.other_mode(mode, &Mode { clock_khz: (sent.hz() / 1e3) as u32, ..*mode }, remedy);
     }
 

@@ -216,7 +216,7 @@ impl<'a> Judge<'_, 'a> {
                 let remedy = join(socket.output, socket.device(), end);
                 self.add(Topic::Graph, Fault::new(Gravity::Dark, sentence, Some(remedy)))
                     .concerning(source.lineage().take(2).chain([socket.device(), panel]));
-            } else if socket.family() == Some(Family::Rockchip) {
+            } else if matches!(socket.family(), Some(Family::Rockchip | Family::RockchipVendor)) {
                 self.pair(source, end);
             } else {
                 self.numbered(source, Some(0));

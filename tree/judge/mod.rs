@@ -14,6 +14,7 @@ mod nxp;
 mod oldi;
 mod panel;
 mod regulator;
+mod rockchip;
 mod sharing;
 mod topic;
 mod transmitter;

@@ -7,6 +7,7 @@ use paneld_model::text::nearest;
 use super::{Gravity, Judge, Topic, misspelt};
 use crate::circuit::{Driver, MAPPINGS};
 use crate::devicetree::{Node, Regulator};
+use crate::kernel::Vendor;
 use crate::stock::Remedy;
 
 const GENERIC: [&str; 5] = ["panel-lvds", "panel-dpi", "panel-dsi", "edp-panel", "simple-panel"];
@@ -73,7 +74,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// `name` is the timing's path from `node`. One that stands under another name is copied.
-    fn no_timing(&mut self, node: Node<'a>, name: &str) {
+    pub(super) fn no_timing(&mut self, node: Node<'a>, name: &str) {
         let path = format!("{}/{name}", node.path());
         let native = node.child("display-timings").and_then(|list| list.follow("native-mode"));
         let mut below = node.children().flat_map(|child| child.children().chain([child]));
@@ -105,7 +106,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// `of_parse_display_timing`, and then `drm_mode_validate_basic`.
-    fn timing(&mut self, timing: Node<'a>) {
+    pub(super) fn timing(&mut self, timing: Node<'a>) {
         let is_ours = Some(timing) == self.circuit.timing_node();
         let solved = self.known.mode.filter(|_| is_ours).map(|mode| timing_properties(&mode));
         let typical = |name| timing.cells(name).get(timing.cells(name).len() / 2).copied();
@@ -141,7 +142,16 @@ impl<'a> Judge<'_, 'a> {
 
     pub(super) fn own_panel(&mut self) {
         let (node, driver) = (self.circuit.panel, self.circuit.driver);
+        let is_rockchips =
+            self.circuit.linux.vendor == Vendor::Rockchip && self.circuit.is_modelled();
         match driver {
+            Driver::Vendor if is_rockchips => self.simple_panel(),
+            Driver::Simple | Driver::Dpi if is_rockchips => {
+                self.unknown(
+                    node,
+                    "is left to the table of Rockchip's panel-simple, which we do not have",
+                );
+            }
             Driver::Channel => return self.channel_timing(),
             Driver::Lvds => self.reset(),
             Driver::Dpi => self.panel_timing(node),

@@ -2,7 +2,7 @@
 //! each to whichever driver asks first, and the other's probe fails.
 
 use super::{Fault, Gravity, Judge, Topic};
-use crate::circuit::Socket;
+use crate::circuit::{Socket, pwm_pin_state};
 use crate::devicetree::{Backlight, Claim, Gpio, Node, PinController, Resource, Use, pin_groups};
 use crate::stock::Remedy;
 
@@ -218,17 +218,15 @@ impl<'a> Judge<'_, 'a> {
     }
 
     fn state_name(&mut self, node: Node<'a>) {
-        let is_named =
-            node.strings("pinctrl-names").any(|name| name == "default" || name == "init");
+        let is_pwm = node.has("#pwm-cells");
+        let state = if is_pwm { pwm_pin_state(self.circuit.linux) } else { "default" };
+        let serves = |name| name == state || name == "init" && state == "default";
+        let is_named = node.strings("pinctrl-names").any(serves);
         if node.has("pinctrl-0") && !is_named {
-            let only = (!node.has("pinctrl-1")).then(|| "\"default\"".to_owned());
-            let remedy =
-                Remedy::set_or(node, "pinctrl-names", only, "call its first state \"default\"");
-            self.dark(
-                Topic::Pad,
-                "has no pin state called \"default\", so its pads are never muxed",
-                remedy,
-            );
+            let only = (!node.has("pinctrl-1")).then(|| format!("\"{state}\""));
+            let advice = format!("call its first state \"{state}\"");
+            let what = format!("has no pin state called \"{state}\", so its pads are never muxed");
+            self.dark(Topic::Pad, &what, Remedy::set_or(node, "pinctrl-names", only, &advice));
         }
     }
 

@@ -11,12 +11,6 @@ impl<'a> Judge<'_, 'a> {
     pub(super) fn transmitter(&mut self) {
         let Some(socket) = self.circuit.socket else { return };
         let node = socket.transmitter.node;
-        if socket.facts.untried {
-            let what = format!("has no driver in Linux {}", self.circuit.linux);
-            let remedy = Remedy::advise(&node.path(), "compatible", "use the vendor's kernel");
-            self.dark(Topic::Probe, &what, remedy);
-            return;
-        }
         if self.is_sketch {
             let sentence = "no node has `clocks`, so the tree is taken for an excerpt, and what a \
                             SoC's own tree provides is not demanded of it";
@@ -47,6 +41,7 @@ impl<'a> Judge<'_, 'a> {
             Some(Family::ImxLdb) => self.imx_ldb(socket),
             Some(Family::NxpLdb) => self.nxp_ldb(socket),
             Some(Family::Rockchip) => self.rockchip(socket),
+            Some(Family::RockchipVendor) => self.rockchips_own(socket),
             Some(Family::Sn65dsi8x | Family::Lt9211) => self.dsi_bridge(socket),
             Some(Family::Tc358775) => {
                 self.dsi_bridge(socket);
@@ -219,11 +214,7 @@ impl<'a> Judge<'_, 'a> {
             true => self.named(node, "phy", "dphy"),
             false => self.named(node, "clock", "pclk_lvds"),
         }
-        for other in socket.transmitter.phy_sharers() {
-            let what = format!("has the PHY of {} too, which serves one of them", node.path());
-            self.dark(Topic::Output, &what, Remedy::advise(&other.path(), "status", "disable it"))
-                .concerning([node]);
-        }
+        self.shared_phys(socket);
         let output = node.string("rockchip,output").unwrap_or("rgb");
         let can_be_dual = socket.facts.links == 2;
         if !(output.starts_with("lvds") || can_be_dual && output.starts_with("duallvds")) {

@@ -4,7 +4,7 @@
 use paneld_model::profile::PanelDriver;
 
 use crate::devicetree::{Node, TransmitterNode};
-use crate::kernel::{Kernel, Vendor};
+use crate::kernel::{Kernel, Vendor, Version, has_mainlines_binding, has_rockchips_binding};
 
 /// Why no overlay can be written from this description of the node.
 pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
@@ -14,7 +14,6 @@ pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
     let knows_channels = described.outputs.iter().any(|output| output.channel.is_some());
     let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled())
         .or_else(|| node.children().find(|channel| channel.has("crtc")).map(Node::path));
-    let old_panel = anywhere(|it| it.is_compatible("simple-panel") && it.has("rockchip,output"));
 
     let (sign, driver) = if let Some(channel) = channel.filter(|_| !knows_channels) {
         (channel.path(), "NXP's own LDB driver; name that kernel, as in `--linux nxp-6.6`")
@@ -29,23 +28,24 @@ pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
         (node.path(), "a driver older than ours, since it has no `oldi-transmitters`")
     } else if node.has("ti,dsi-lanes") {
         (node.path(), "an out-of-tree driver (`ti,dsi-lanes`), which reads no panel's node")
-    } else if described.panel == PanelDriver::PanelLvds {
-        (old_panel?, "Rockchip's 4.4 kernel, whose binding paneld does not write")
     } else {
-        return None;
+        (node.path(), other_rockchip_driver(transmitter)?)
     };
     Some(format!("{sign} is for {driver}"))
 }
 
-/// The same, for a panel with two links.
-pub fn unserved_dual_link(transmitter: TransmitterNode) -> Option<String> {
-    let Kernel { linux, why, .. } = Kernel::of(transmitter.node.tree(), None);
-    let mainlines = transmitter.described.dual_link.as_ref()?.contains("rockchip,output");
-    (mainlines && linux.vendor == Vendor::Rockchip).then(|| {
-        format!(
-            "the tree is for Rockchip's own kernel, {why}, and that takes two links from \
-             `dual-channel`; write `transmitter: {{ tree: {{ dual_link: dual-channel; }} }}` in the \
-             board file"
-        )
-    })
+fn other_rockchip_driver(
+    TransmitterNode { node, described }: TransmitterNode,
+) -> Option<&'static str> {
+    let is_4_4 = Kernel::of(node.tree(), None).linux == Vendor::Rockchip.at(Version(4, 4));
+    match described.panel {
+        _ if is_4_4 => Some("Rockchip's 4.4 kernel, whose binding paneld does not write"),
+        PanelDriver::PanelLvds if has_rockchips_binding(node) => {
+            Some("Rockchip's own driver; name that kernel, as in `--linux rockchip-6.1`")
+        }
+        PanelDriver::SimplePanel if has_mainlines_binding(node) => {
+            Some("another driver than that of Rockchip's kernels from 4.19 to 6.1")
+        }
+        _ => None,
+    }
 }

@@ -8,8 +8,10 @@ use super::site::{Site, wires};
 use super::source::Source;
 use super::supply::{REGULATOR_NAME, Supply, delays};
 use super::{clocks, complete, panel, serving};
+use crate::circuit::pwm_pin_state;
 use crate::devicetree::{Node, pin_groups};
 use crate::kernel::Kernel;
+use crate::stock::keeps_time_off_in_panel;
 use paneld_model::mode::Link;
 use paneld_model::profile::{Device, Line, Overlay, PanelDriver, Setup, Wire};
 use paneld_model::units::Span;
@@ -62,8 +64,10 @@ pub fn compose(
     if let Some(site) = site {
         warnings.extend(pwm_without_pins(setup, board, site));
         warnings.extend(not_in_tree(setup, site));
-        let rivals = site.transmitter.map_or(Vec::new(), |found| found.phy_sharers());
-        let unlisted = rivals.into_iter().filter(|&node| !existing::is_listed(board, node));
+        warnings.extend(site.old_panels.iter().filter_map(|&panel| behind_a_chip(panel)));
+        warnings.extend(site.logo_route(setup).map(logo));
+        let unlisted =
+            site.phy_sharers().into_iter().filter(|&node| !existing::is_listed(board, node));
         warnings.extend(
             unlisted.map(|node| format!("{} has the same PHY, and is disabled", node.path())),
         );
@@ -73,7 +77,7 @@ pub fn compose(
     out.comment(&opening(setup, board, link, &warnings));
     out.verbatim("/dts-v1/;\n/plugin/;");
     out.root(site.map_or(Vec::new(), Site::taken_names), |out| {
-        supply.write_regulator(out);
+        supply.write_regulator(out, site.is_some_and(|site| site.logo_route(setup).is_some()));
         out.node("panel-lvds", |out| {
             panel::write_identity(out, setup, link);
             supply.write_panel(out);
@@ -85,7 +89,10 @@ pub fn compose(
                 let (startup, off_on) = delays(setup);
                 let regulator_waits = tree_supply.as_ref().is_none_or(TreeSupply::has_delays);
                 let after_on = if regulator_waits { Span::ZERO } else { startup };
-                panel::write_vendor_delays(out, after_on, off_on);
+                let regulator_rests = tree_supply.as_ref().is_none_or(TreeSupply::has_time_off)
+                    && !keeps_time_off_in_panel(setup);
+                let after_off = if regulator_rests { Span::ZERO } else { off_on };
+                panel::write_vendor_delays(out, after_on, after_off);
             }
             pins.write_panel(out);
             panel::write_timing(out, setup, &link.mode);
@@ -101,7 +108,8 @@ pub fn compose(
     clocks::write(&mut out, setup, board, (&joint, site), &link.mode)?;
     let pwm = board.pwm.as_ref().filter(|_| setup.dimmer().is_some());
     let i2c = board.i2c.as_ref().filter(|_| setup.panel.pins.i2c && setup.board.i2c.is_some());
-    pwm.into_iter().chain(i2c).for_each(|device| enable(&mut out, device, site));
+    pwm.iter().for_each(|pwm| enable(&mut out, pwm, pwm_pin_state(setup.linux()), site));
+    i2c.iter().for_each(|bus| enable(&mut out, bus, "default", site));
     Ok(Dtso { text: out.finish(), warnings })
 }
 
@@ -131,6 +139,26 @@ fn untried(setup: &Setup) -> Option<String> {
     transmitter
         .untried
         .then(|| format!("overlays for the {name} are untried: none has been booted"))
+}
+
+/// A serializer's driver describes the far end of its cable as a panel inside its own node.
+fn behind_a_chip(panel: Node) -> Option<String> {
+    let on_i2c =
+        |chip: &Node| chip.has("reg") && chip.parent().is_some_and(|it| it.name() == "i2c");
+    let chip = panel.parent().filter(on_i2c)?.path();
+    Some(format!(
+        "the old panel is part of the chip {chip}, probably a serializer. The new one must be wired \
+         straight to the transmitter, since nothing will set that chip up"
+    ))
+}
+
+fn logo(route: Node) -> String {
+    format!(
+        "{} stays on, so the kernel takes over the bootloader's logo. The bootloader must then \
+         light this panel and not the old one: give it the merged tree from `--dtb`, or switch its \
+         logo off and list the route under `overlay.disable`",
+        route.path()
+    )
 }
 
 /// Such a chip may be real, as one on USB is, so it is not refused.
@@ -166,7 +194,7 @@ fn pwm_without_pins(setup: &Setup, board: &Overlay, site: &Site) -> Option<Strin
     })
 }
 
-fn enable(out: &mut Source, device: &Device, site: Option<&Site>) {
+fn enable(out: &mut Source, device: &Device, pin_state: &str, site: Option<&Site>) {
     device.source.iter().for_each(|source| out.verbatim(source));
     let Some(label) = &device.label else { return };
     let node = site.and_then(|site| site.tree.named(label.trim_matches(['{', '}'])));
@@ -175,7 +203,7 @@ fn enable(out: &mut Source, device: &Device, site: Option<&Site>) {
     }
     out.node(&format!("&{label}"), |out| {
         if let Some(pins) = &device.pins {
-            out.string("pinctrl-names", "default");
+            out.string("pinctrl-names", pin_state);
             out.cells("pinctrl-0", format!("&{pins}"));
         }
         out.string("status", "okay");

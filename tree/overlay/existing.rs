@@ -104,7 +104,7 @@ impl TreeSupply {
             Some((site, supply)) => {
                 let others = site.other_consumers(supply.node);
                 let others: Vec<_> = others.into_iter().map(Node::path).collect();
-                if supply.boot_on {
+                if supply.boot_on && site.logo_route(setup).is_none() {
                     warnings.push(format!(
                         "{name} is `regulator-boot-on`, so from boot to the first modeset the \
                          panel is powered without LVDS, which breaks any maximum of vcc_to_lvds"
@@ -143,6 +143,10 @@ impl TreeSupply {
 
     pub fn has_delays(&self) -> bool {
         matches!(self.treatment, Treatment::Delayed { .. })
+    }
+
+    pub fn has_time_off(&self) -> bool {
+        matches!(self.treatment, Treatment::Delayed { fixed: true })
     }
 
     pub fn write_panel(&self, out: &mut Source) {

@@ -132,7 +132,13 @@ impl<'a> Joint<'a> {
         if transmitter.inputs(site.outputs[0]).is_empty() {
             described.input.iter().for_each(|source| out.verbatim(source));
         }
-        for node in transmitter.still_disabled(site.outputs[0]) {
+        let mut needed = transmitter.still_disabled(site.outputs[0]);
+        if let [first, second] = site.outputs[..]
+            && second.holder != first.holder
+        {
+            needed.extend(transmitter.companion_needs(first, second));
+        }
+        for node in needed {
             out.status(&target_of(node), "okay");
         }
     }

@@ -1,6 +1,7 @@
 //! The panel's own node: its name, its timing and its ports.
 
 use super::source::Source;
+use crate::circuit::BUS_FORMATS;
 use paneld_model::mode::{Link, Mode};
 use paneld_model::profile::{Level, PanelDriver, Parity, Setup};
 use paneld_model::units::Span;
@@ -25,14 +26,10 @@ pub fn write_identity(out: &mut Source, setup: &Setup, link: &Link) {
     out.cells("width-mm", size[0].round() as u32);
     out.cells("height-mm", size[1].round() as u32);
     out.string("data-mapping", mapping);
-    if driver(setup) == PanelDriver::SimplePanel {
-        let (format, bits) = match mapping {
-            "jeida-18" => (0x1010, 6),
-            "vesa-24" => (0x1011, 8),
-            _ => (0x1012, 8),
-        };
+    let format = BUS_FORMATS.iter().find(|(name, _)| *name == mapping);
+    if let (PanelDriver::SimplePanel, Some((_, format))) = (driver(setup), format) {
         out.cells("bus-format", format!("{format:#x}"));
-        out.cells("bpc", bits);
+        out.cells("bpc", if mapping == "jeida-18" { 6 } else { 8 });
     }
     if let Some(degrees) = setup.board.display.rotation {
         out.cells("rotation", degrees);
@@ -40,10 +37,13 @@ pub fn write_identity(out: &mut Source, setup: &Setup, link: &Link) {
 }
 
 /// The vendor's `simple-panel` sleeps after it has switched its supply on, and after it has
-/// switched it off. The regulators of the older vendor kernels have no least time off.
+/// switched it off. The second sleep holds up the commit, so a regulator's own is better.
 pub fn write_vendor_delays(out: &mut Source, after_on: Span, after_off: Span) {
-    out.cells("prepare-delay-ms", after_on.as_ms().ceil());
-    out.cells("unprepare-delay-ms", after_off.as_ms().ceil());
+    for (property, wait) in [("prepare-delay-ms", after_on), ("unprepare-delay-ms", after_off)] {
+        if wait > Span::ZERO {
+            out.cells(property, wait.as_ms().ceil());
+        }
+    }
 }
 
 pub fn write_timing(out: &mut Source, setup: &Setup, mode: &Mode) {

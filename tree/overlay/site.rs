@@ -1,6 +1,6 @@
 //! Where in a given tree the panel goes, and what must make way for it.
 
-use super::binding::{unserved, unserved_dual_link};
+use super::binding::unserved;
 use super::refusal::Refusal;
 use crate::board::Hookup;
 use crate::circuit::{Circuit, Socket, sockets};
@@ -89,11 +89,8 @@ pub fn wires(setup: &Setup) -> Vec<(String, Wire)> {
 impl<'a> Site<'a> {
     pub fn new(setup: &'a Setup, board: &Overlay, tree: &'a Tree) -> Result<Self, Refusal> {
         let transmitter = find_transmitter(setup, board, tree)?;
-        if let Some(found) = transmitter {
-            let dual = if setup.panel.lvds.links == 2 { unserved_dual_link(found) } else { None };
-            if let Some(why) = unserved(found).or(dual) {
-                return Err(Refusal(why));
-            }
+        if let Some(why) = transmitter.and_then(unserved) {
+            return Err(Refusal(why));
         }
         let outputs = transmitter.map(|found| taken_outputs(setup, board, found)).transpose()?;
         let line = |(purpose, wire)| {
@@ -122,7 +119,7 @@ impl<'a> Site<'a> {
         if let Some(transmitter) = transmitter.filter(|_| site.own_panel.is_none()) {
             site.disabled = board.disable.iter().filter_map(|name| tree.named(name)).collect();
             site.disabled.extend(matching(tree, &transmitter.described.also_disable));
-            site.disabled.extend(transmitter.phy_sharers());
+            site.disabled.extend(site.phy_sharers());
             site.make_way(setup, transmitter);
         }
         Ok(site)
@@ -135,6 +132,18 @@ impl<'a> Site<'a> {
         Some(Socket { facts: &setup.board.transmitter, transmitter, output, channel })
     }
 
+    /// The other users of the PHYs that the panel takes.
+    pub fn phy_sharers(&self) -> Vec<Node<'a>> {
+        let mut all: Vec<_> = self.outputs.iter().flat_map(|it| it.phy_sharers()).collect();
+        all.dedup();
+        all
+    }
+
+    /// The route by which the kernel will take over the bootloader's logo on our output.
+    pub fn logo_route(&self, setup: &'a Setup) -> Option<Node<'a>> {
+        self.socket(setup)?.logo_route().filter(|&route| !self.goes(route))
+    }
+
     fn make_way(&mut self, setup: &'a Setup, transmitter: TransmitterNode<'a>) {
         let old = self.old_circuits(setup, transmitter);
         self.old_panels = old.iter().map(|old| old.circuit.panel).collect();
@@ -145,7 +154,11 @@ impl<'a> Site<'a> {
             }
         }
         // A second transmitter would wait for ever for the old panel, and the whole card with it.
-        let ours: Vec<Node> = transmitter.outputs().iter().map(|output| output.holder).collect();
+        // One that the first names as its companion has no such wait.
+        let is_named =
+            |it: &OutputNode| it.described.companion.iter().any(|it| it.property.is_some());
+        let kept = transmitter.outputs().into_iter().filter(is_named).chain(self.outputs.clone());
+        let ours: Vec<Node> = kept.map(|output| output.holder).collect();
         for Socket { transmitter: other, output, .. } in sockets(self.tree, self.linux) {
             let feeds_old = output.sink().is_some_and(|sink| self.old_panels.contains(&sink));
             if feeds_old && other.node.enabled() && !ours.contains(&other.node) {

@@ -57,11 +57,13 @@ impl<'a> Supply<'a> {
         self.plan.drivers.panel.supply.first().is_some_and(|own| self.pin(own.signal).is_some())
     }
 
-    /// The nodes that stand beside the panel's.
-    pub fn write_regulator(&self, out: &mut Source) {
+    /// The nodes that stand beside the panel's. `is_lit` says that the bootloader leaves the panel on.
+    pub fn write_regulator(&self, out: &mut Source, is_lit: bool) {
         let drivers = &self.plan.drivers;
-        self.write_chain(out, &drivers.panel.supply);
-        self.write_chain(out, drivers.backlight_supply());
+        // A child that is on at boot would hold its parent on for ever.
+        let on_at_boot = is_lit && drivers.panel.supply.len() == 1;
+        self.write_chain(out, &drivers.panel.supply, on_at_boot);
+        self.write_chain(out, drivers.backlight_supply(), false);
         if let Some(lamp) = &self.lamp {
             lamp.write(out, |out| {
                 self.write_supply(out, "power-supply", drivers.backlight_supply())
@@ -98,7 +100,7 @@ impl<'a> Supply<'a> {
     }
 
     /// In the order in which they switch on.
-    fn write_chain(&self, out: &mut Source, chain: &[Regulator]) {
+    fn write_chain(&self, out: &mut Source, chain: &[Regulator], on_at_boot: bool) {
         for (place, regulator) in chain.iter().enumerate().rev() {
             let Some((signal, pin)) = self.pin(regulator.signal) else { continue };
             out.node(&format!("{}: regulator-{}", label(*signal), name(*signal)), |out| {
@@ -107,6 +109,12 @@ impl<'a> Supply<'a> {
                 out.cells("gpio", pin.reference());
                 if !pin.inverted {
                     out.flag("enable-active-high");
+                }
+                if on_at_boot {
+                    out.comment(&[
+                        "Or its probe would cut the rail under the logo's running link.",
+                    ]);
+                    out.flag("regulator-boot-on");
                 }
                 if place + 1 < chain.len() {
                     out.comment(&["This sets the order of the switches, whatever feeds them."]);

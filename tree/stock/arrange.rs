@@ -1,8 +1,10 @@
 //! Finds each signal a place among the stock drivers, and each driver its delays.
 
-use super::drivers::{BacklightDriver, Drivers, LinkDriver, PanelDriver, PanelKind, Regulator};
+use super::drivers::{
+    BacklightDriver, Drivers, LinkDriver, PanelDriver, PanelKind, Regulator, VendorDelays,
+};
 use super::schedule::{self, Limit};
-use paneld_model::profile::{Line, OVERLAY_BACKLIGHT, Setup, SignalKind};
+use paneld_model::profile::{self, Line, OVERLAY_BACKLIGHT, Setup, SignalKind, Version};
 use paneld_model::sequence::Signal::{Blon, Lvds, Pwm, Sellvds, Vbl, Vcc};
 use paneld_model::sequence::{Phase, Rule, Rules, Signal, Signals};
 use paneld_model::units::Span;
@@ -56,15 +58,27 @@ pub fn arrange(setup: &Setup, rules: &Rules, raised: &Signals) -> Drivers {
         (false, true) => Some(BacklightDriver::Gpio { node, enable: light }),
         (false, false) => setup.kernel_converter().then_some(BacklightDriver::Unknown),
     };
-    let node = "/panel-lvds".to_owned();
+    let (node, supply) = ("/panel-lvds".to_owned(), chain(&supply));
+    let unprepare = supply.iter().map(|regulator| regulator.off_on).max().unwrap_or_default();
+    let kind = match keeps_time_off_in_panel(setup) {
+        true => PanelKind::Vendor(VendorDelays { unprepare, ..VendorDelays::default() }),
+        false => PanelKind::Lvds,
+    };
     Drivers {
-        panel: PanelDriver { node, kind: PanelKind::Lvds, supply: chain(&supply), enable },
+        panel: PanelDriver { node, kind, supply, enable },
         backlight,
         link: LinkDriver::new(Some(&setup.board.transmitter), setup.panel.lvds.links),
         hogged: Vec::new(),
         pwm_rest: Default::default(),
         supply_before_pwm: false,
     }
+}
+
+/// Rockchip's 4.19 has no `off-on-delay-us`, and a `simple-panel` that can wait in its place.
+pub fn keeps_time_off_in_panel(setup: &Setup) -> bool {
+    let nodes = setup.board.transmitter.tree.as_ref();
+    let is_simple = nodes.is_some_and(|it| it.panel == profile::PanelDriver::SimplePanel);
+    is_simple && setup.linux().version < Version(5, 10)
 }
 
 fn regulator_node(signal: Signal) -> String {

@@ -26,6 +26,7 @@ mod supplies;
 mod tests;
 mod timeline;
 
+pub use arrange::keeps_time_off_in_panel;
 pub use drivers::{BacklightDriver, Drivers, PanelKind, Regulator};
 pub use judge::{Judgement, judge};
 pub use plan::{Plan, Unkeepable, check, plan};

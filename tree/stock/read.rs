@@ -186,6 +186,13 @@ impl<'a> Reader<'_, 'a> {
             }
             sources.push(Source { signal, node, found_by });
         }
+        if let Some(route) = self.circuit.socket.and_then(|socket| socket.logo_route()) {
+            warnings.push(format!(
+                "{} takes over the bootloader's logo, so the first start is the bootloader's and \
+                 is not judged",
+                route.path()
+            ));
+        }
         let sellvds = self.wiring.switch(Signal::Sellvds).and_then(|switch| self.level(switch));
         let mut gaps = self.gaps();
         gaps.extend(inverted.iter().map(|(signal, _)| (*signal, format!("{signal} is inverted"))));

@@ -12,6 +12,8 @@ pub struct Supplies<'a> {
     shared: Vec<(Node<'a>, Node<'a>)>,
     /// The other fixed regulators, any of which may have the line of one of ours.
     neighbours: Vec<Regulator<'a>>,
+    /// The bootloader leaves the panel lit, so a supply that is on at boot has its link too.
+    has_logo: bool,
 }
 
 impl<'a> Supplies<'a> {
@@ -19,7 +21,9 @@ impl<'a> Supplies<'a> {
         let lamp = circuit.own_backlight().map(Backlight::node);
         let backlight = lamp.map_or(Vec::new(), |_| circuit.backlight_supply().to_vec());
         let (shared, neighbours) = (Vec::new(), Vec::new());
-        let mut supplies = Self { panel: circuit.supply.clone(), backlight, shared, neighbours };
+        let has_logo = circuit.socket.is_some_and(|socket| socket.logo_route().is_some());
+        let mut supplies =
+            Self { panel: circuit.supply.clone(), backlight, shared, neighbours, has_logo };
         let ours: Vec<Node> =
             supplies.all().map(|it| it.node).chain(lamp).chain([circuit.panel]).collect();
         for node in circuit.panel.tree().nodes().filter(|node| !ours.contains(node)) {
@@ -55,7 +59,7 @@ impl<'a> Supplies<'a> {
             Control::Unknown
         } else if !regulator.is_switched() {
             Control::Wire
-        } else if regulator.boot_on {
+        } else if regulator.boot_on && !self.has_logo {
             Control::BootOn
         } else if let Some(&child) = fed.iter().filter(is_child).find(|child| child.boot_on) {
             // Linux enables this one for its child at boot, and never gives that count back.

@@ -107,8 +107,8 @@ pub struct Pads {
 #[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Companion {
-    /// The first transmitter's property that points at it.
-    pub property: String,
+    /// The first transmitter's property that points at it. Default: it is the other one of its kind.
+    pub property: Option<String>,
     /// Its usual label.
     pub label: String,
 }

@@ -223,8 +223,7 @@ fn what_is_not_understood_is_never_kept() {
     for (name, linux, word) in [
         ("panel-on-unknown-bridge.dts", "6.12", "/other-lvds"),
         ("timing-in-ldb-channel.dts", "nxp-6.6", "not modelled"),
-        ("simple-panel-pass.dts", "rockchip-6.1", "not modelled"),
-        ("rk3288-vendor-4.4.dts", "rockchip-6.1", "not modelled"),
+        ("rk3288-vendor-4.4.dts", "rockchip-4.4", "not modelled"),
     ] {
         let report = audit(&[&tree(&scratch, name)]);
         assert_eq!([&report["answer"], &report["linux"]["name"]], ["not_judged", linux], "{name}");
@@ -232,9 +231,18 @@ fn what_is_not_understood_is_never_kept() {
         let kept = keys(&report, "kept");
         assert!(["path", "timing", "mapping", "vcc_to_lvds"].iter().all(|key| !kept.contains(key)));
     }
-    // What is wrong under any kernel is still said.
-    let report = audit(&["boe,hv070wsa-100", &tree(&scratch, "simple-panel-pass.dts")]);
-    assert_eq!(keys(&report, "broken"), ["timing", "mapping"]);
+}
+
+#[test]
+fn a_vendors_simple_panel_is_judged_by_its_own_timing_format_and_delays() {
+    let scratch = Scratch::new();
+    let tree = tree(&scratch, "simple-panel-pass.dts");
+    let report = audit(&["boe,hv070wsa-100", &tree]);
+    let broken = keys(&report, "broken");
+    assert!(
+        ["timing", "mapping", "lvds_to_backlight"].iter().all(|key| broken.contains(key)),
+        "{broken:?}"
+    );
 }
 
 fn node_with(report: &Value, list: &str, key: &str, value: &str) -> Option<String> {

@@ -55,6 +55,6 @@ fn with_verdict<'a>(report: &'a Value, verdict: &str) -> Vec<&'a Value> {
     rows.flatten().filter(|row| row["verdict"] == verdict).collect()
 }
 
-fn keys<'a>(report: &'a Value, verdict: &str) -> Vec<&'a str> {
+pub fn keys<'a>(report: &'a Value, verdict: &str) -> Vec<&'a str> {
     with_verdict(report, verdict).iter().map(|row| row["key"].as_str().unwrap()).collect()
 }

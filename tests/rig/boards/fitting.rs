@@ -142,12 +142,7 @@ fn the_transmitters_that_no_upstream_tree_uses_are_joined_too() {
     const PORTS: &str = r#"status = "disabled"; ports { #address-cells = <1>; #size-cells = <0>;
         port@0 { reg = <0>; tx_in: endpoint { status = "disabled"; remote-endpoint = <&dc_out>; }; }; };"#;
     for (compatible, panel, words) in [
-        (
-            "rockchip,rk3568-lvds",
-            "V315B5-L08",
-            &["\"simple-panel\"", "<0x1011>", "untried", "unprepare-delay-ms = <600>"][..],
-        ),
-        ("st,stm32mp25-lvds", "V370H4-LE2", &["port@2", "dual-lvds-even-pixels", "doctor"]),
+        ("st,stm32mp25-lvds", "V370H4-LE2", &["port@2", "dual-lvds-even-pixels", "doctor"][..]),
         ("fsl,imx93-ldb", "V315B5-L08", &["<&clk 10>, <&clk 79>, <&clk 80>"]),
     ] {
         let scratch = Scratch::new();

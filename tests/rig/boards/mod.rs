@@ -8,6 +8,7 @@ mod kernel;
 mod lighting;
 mod nxp;
 mod refusing;
+mod rockchip;
 mod transmitters;
 mod tree;
 pub mod trees;

@@ -88,11 +88,6 @@ fn a_vendors_binding_that_we_do_not_write_is_refused_by_name() {
     let (base, driver) = (made_up(&scratch, "timing-in-ldb-channel.dts", ""), "NXP's framebuffer");
     overlay(&panel, "trees/timing-in-ldb-channel.yaml", &base).exits(1, &[driver]);
     panelctl(&["board", &base]).exits(0, &[driver]);
-    derived("rk3288-vendor-4.4.dts", "").overlay(&panel, "").exits(1, &["Rockchip's 4.4"]);
-    let newer =
-        derived("rk3288-vendor-4.4.dts", "/ { panel { /delete-property/ rockchip,output; }; };");
-    newer.overlay(&panel, "").ok();
-    newer.overlay("V315H3-L02", "").exits(1, &["`dual-channel`"]);
 }
 
 #[test]
@@ -127,7 +122,8 @@ fn dsi_on_the_same_phy_is_named_and_disabled() {
         ),
         ("px30.yaml", upstream("px30-evb"), "/dsi@ff450000"),
     ] {
-        let made = overlay(SINGLE, board, &base).exits(0, &[&format!("{dsi} has the same PHY")]);
+        let made = overlay(&fixture("panel.yaml"), board, &base)
+            .exits(0, &[&format!("{dsi} has the same PHY")]);
         assert!(!Tree::read(&merge(&scratch, &base, &made.stdout).0).enabled(dsi));
     }
 }
