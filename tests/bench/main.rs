@@ -3,6 +3,12 @@
 
 // The tests' helpers, of which a benchmark uses only some.
 #[allow(dead_code)]
+#[path = "../rig/boards"]
+mod boards {
+    mod tree;
+    pub mod trees;
+}
+#[allow(dead_code)]
 #[path = "../rig/folder.rs"]
 mod folder;
 #[allow(dead_code)]
@@ -28,6 +34,7 @@ mod test_bus;
 #[path = "../rig/trace.rs"]
 mod trace;
 
+mod audit;
 mod boot;
 mod drawing;
 mod eeprom;
@@ -45,7 +52,8 @@ fn row(measure: &str, unit: &str, ours: f64, (peer, theirs): (&str, f64), met: b
 }
 
 fn main() {
-    let groups: [(&str, fn()); 9] = [
+    let groups: [(&str, fn()); 10] = [
+        ("audit", audit::measure),
         ("drawing", drawing::measure),
         ("socs", real_drivers::first_light),
         ("sequence", sequence::measure),
