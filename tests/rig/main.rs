@@ -7,6 +7,7 @@ mod support;
 mod abandonment;
 mod audit;
 mod boards;
+mod dark;
 mod devices;
 mod doctor;
 mod first_start;

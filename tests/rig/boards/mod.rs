@@ -10,7 +10,7 @@ mod nxp;
 mod refusing;
 mod rockchip;
 mod transmitters;
-mod tree;
+pub mod tree;
 pub mod trees;
 mod upstream;
 

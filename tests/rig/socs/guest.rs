@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::env;
 use std::ops::Deref;
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
@@ -59,8 +60,9 @@ impl SocGuest {
         self.file("board.yaml", board)
     }
 
-    /// Another upstream tree of this SoC, such as `imx8mp-verdin-wifi-dev`. Give its board file as
-    /// `board.yaml`; the lines and the trace are read only where they are the shipped board's.
+    /// Another upstream tree of this SoC, such as `imx8mp-verdin-wifi-dev`, or a source's whole path
+    /// without `.dts`. Give its board file as `board.yaml`; the lines and the trace are read only
+    /// where they are the shipped board's.
     pub fn tree(self, name: &str) -> Self {
         Self { tree: name.to_owned(), ..self }
     }
@@ -119,7 +121,8 @@ impl SocGuest {
         );
         let scratch = Scratch::new();
         let mut boot = Command::new(project("tests/rig/socs/boot"));
-        boot.args([soc.machine, &format!("{}/{}.dts", soc.trees, self.tree)])
+        boot.arg(soc.machine)
+            .arg(Path::new(soc.trees).join(format!("{}.dts", self.tree)))
             .arg(scratch.write("overlay.dtso", overlay))
             .arg(scratch.write("script", script))
             .env("SOC_FILES", self.path(""))
