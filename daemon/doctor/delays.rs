@@ -22,8 +22,7 @@ pub struct Loaded(Drivers);
 impl Loaded {
     /// None if there is no device tree, or it has no panel; other checks say so.
     pub fn live(setup: &Setup) -> Option<Self> {
-        // Only root may read those.
-        let tree = live::read(live::ROOT.as_ref(), |name| !name.starts_with("security-")).ok()?;
+        let tree = live::read_all(live::ROOT.as_ref()).ok()?;
         let linux = Kernel::running(&tree, uname().ok()?.release().to_str()?).linux;
         let (circuit, _) =
             Circuit::find(&tree, linux, None, Some(setup.panel.pixels.width)).ok()?;

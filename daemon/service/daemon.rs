@@ -42,7 +42,7 @@ pub(super) struct Daemon {
     /// The setup of the start, whose overlay a simulated board has.
     pub first_setup: Arc<Setup>,
     /// None on a simulated board, which does not sleep with its host.
-    pub sleeps: Option<Sleeps>,
+    pub sleeps: Option<Arc<Sleeps>>,
     pub sensor: Sensor,
     pub saver: Saver,
     pub troubles: Troubles,

@@ -15,21 +15,21 @@ use crate::hardware::linux::sleep::{Tally, Waking};
 const LOOKS: usize = 100;
 const BETWEEN_LOOKS: Duration = Duration::from_millis(10);
 
-#[derive(Clone)]
 pub struct Sleeps {
     panel: Handle,
     /// What the loop has been told of.
-    told: Arc<Mutex<Tally>>,
+    told: Mutex<Tally>,
 }
 
 impl Sleeps {
-    pub fn watch(panel: Handle) -> io::Result<Self> {
-        let waking = Waking::new()?;
-        let sleeps = Self { panel, told: Arc::new(Mutex::new(Tally::read())) };
-        let watcher = sleeps.clone();
+    pub fn watch(panel: Handle) -> io::Result<Arc<Self>> {
+        let (waking, mut before) = (Waking::new()?, Tally::read());
+        let sleeps = Arc::new(Self { panel, told: Mutex::new(before.clone()) });
+        // The thread outlives the daemon, and a handle keeps the card open. Closing the card is
+        // the last way to stop a link.
+        let watched = Arc::downgrade(&sleeps);
         spawn("waking", move || {
             loop {
-                let before = watcher.told().clone();
                 if let Err(error) = waking.wait() {
                     return tracing::warn!("a sleep will be noticed only at a command: {error}");
                 }
@@ -37,7 +37,9 @@ impl Sleeps {
                 for _ in (0..LOOKS).take_while(|_| Tally::read().may_yet_count(&before)) {
                     thread::sleep(BETWEEN_LOOKS);
                 }
-                watcher.catch_up();
+                let Some(sleeps) = watched.upgrade() else { return };
+                sleeps.catch_up();
+                before = sleeps.told().clone();
             }
         })?;
         Ok(sleeps)
