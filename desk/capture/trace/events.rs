@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::probe::{Probe, Source, hex, probes};
+use super::probe::{Probe, Source, hex, is_address, probes};
 use crate::capture::error::{Error, Fault, NAME_THE_LINES, quoted};
 use crate::capture::judge::{Judge, Seen};
 use crate::capture::lines::Lines;
@@ -130,6 +130,13 @@ impl Trace<'_> {
     /// Takes the trace's only PWM channel, and refuses to choose between two.
     fn choose_pwm(&mut self, fields: &str) -> Result<(), Fault> {
         let name = pwm_name(fields);
+        // No list tells which channel an address is, so the name that the board gave is no use.
+        let is_named_in_vain = |probe: &&mut Probe| {
+            is_address(name) && !probe.given && matches!(probe.source, Source::Pwm(Some(_)))
+        };
+        for probe in self.probes.iter_mut().filter(is_named_in_vain) {
+            (probe.source, probe.channel.name) = (Source::Pwm(None), String::new());
+        }
         match self.probes.iter_mut().find(|probe| probe.source == Source::Pwm(None)) {
             Some(probe) if probe.channel.name.is_empty() => probe.channel.name = name.to_owned(),
             Some(probe) if probe.channel.name != name => {

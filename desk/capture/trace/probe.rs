@@ -46,7 +46,7 @@ impl Source {
             let (address, mask) = (hex(address)?, hex(mask)?);
             Some(Self::Register { device: device.to_owned(), address, mask })
         };
-        let gpio = name.parse().ok().map(Self::Gpio);
+        let gpio = name.parse().ok().filter(|_| !is_address(name)).map(Self::Gpio);
         let pwm = || Self::Pwm((!name.is_empty()).then(|| name.to_owned()));
         gpio.or_else(register).unwrap_or_else(pwm)
     }
@@ -139,4 +139,11 @@ fn numbers(setup: &Setup, map: &Map, options: &Options, listed: &Numbering) -> V
 
 pub fn hex(digits: &str) -> Option<u32> {
     u32::from_str_radix(digits.trim_start_matches("0x"), 16).ok()
+}
+
+/// How Linux 6.1 and 6.6 call a PWM channel in a trace: a hash of its address in memory, or a
+/// stand-in until the kernel can make one.
+pub fn is_address(name: &str) -> bool {
+    [8, 16].contains(&name.len()) && name.bytes().all(|digit| digit.is_ascii_hexdigit())
+        || name.contains("ptrval")
 }

@@ -145,6 +145,27 @@ fn the_kernels_lists_ahead_of_a_trace_give_its_numbers() {
 }
 
 #[test]
+fn a_pwm_that_an_older_kernel_calls_by_its_address_is_still_judged() {
+    let list = "1: platform/30670000.pwm, 1 PWM device\n";
+    let pwm = |address: &str| {
+        format!(
+            "a-1 [000] 1.55: pwm_apply: {address}: period=6250000 duty_cycle=3125000 polarity=0 enabled=1\n"
+        )
+    };
+    let with = |events: &str| {
+        let soc = on_imx8mp(5, 10);
+        let (before, after) = soc.split_at(soc.find("  paneld-80  [000] .....  1.600").unwrap());
+        format!("{list}{before}{events}{after}")
+    };
+    let (ours, board, late) =
+        (pwm("0000000012345678"), ["--board", "imx8mp-evk"], "Ton (PWM on to BLON on) was 50 ms");
+    verify(with(&ours), &board).exits(1, &[late]);
+    let two = with(&(pwm("00000000e1d2c3b4") + &ours));
+    verify(&two, &board).exits(2, &["00000000e1d2c3b4", "--map"]);
+    verify(&two, &[&board[..], &["--map", "pwm=0000000012345678"]].concat()).exits(1, &[late]);
+}
+
+#[test]
 fn a_trace_that_is_read_by_the_wrong_numbers_is_no_success() {
     let pwm = format!("a-1 [000] 3.0: {PWM} duty_cycle=3125000 polarity=0 enabled=1 err=0\n");
     let trace = on_imx8mp(5, 10) + &pwm;

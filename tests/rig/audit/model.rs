@@ -91,7 +91,7 @@ fn compare(cases: &[Case]) {
         let model = audit(&[PANEL, &tree, "--base", &base, "--node", &node, "--board", "rig"]);
         let own = own_trace(&guest, name).replace(&format!("{}1000", address(index)), "1f001000");
         std::fs::write(guest.path(name), own).unwrap();
-        assert_same_edges(name, &model, &Trace::read(&guest, name));
+        assert_same_edges(name, &model, &Trace::read(&guest, name), 0.0);
 
         let judged = panelctl(&["verify", PANEL, &guest.path(name), "--board", "rig", "--json"]);
         let kernel: Value = serde_json::from_str(&judged.stdout).expect(&judged.stderr);
@@ -150,7 +150,8 @@ fn own_trace(guest: &Guest, name: &str) -> String {
 }
 
 /// The same edges in the same order, and each gap as long as the model's or a little longer.
-fn assert_same_edges(name: &str, model: &Value, kernel: &Trace) {
+/// `commit_ms` is what the controller may add.
+pub fn assert_same_edges(name: &str, model: &Value, kernel: &Trace, commit_ms: f64) {
     let edge = |edge: &Value| {
         let sign = if edge["high"] == true { '+' } else { '-' };
         (format!("{sign}{}", edge["signal"].as_str().unwrap()), edge["time_ms"].as_f64().unwrap())
@@ -163,10 +164,11 @@ fn assert_same_edges(name: &str, model: &Value, kernel: &Trace) {
     for index in 1..edges.len() {
         let [modelled, seen] = [&times, &real].map(|times| times[index] - times[index - 1]);
         // A least time off counts from the fall, so what ran late before it is taken off.
-        let early = if ["+vcc", "+vbl"].contains(&&*edges[index]) { 25.0 } else { 0.01 };
+        let early =
+            if ["+vcc", "+vbl"].contains(&&*edges[index]) { 25.0 + commit_ms } else { 0.01 };
         // Runtime power management allows its timer a quarter, and `msleep` an eighth.
         let late = if edges[index] == "-sellvds" { 1.25 } else { 1.125 };
-        let range = modelled - early..modelled * late + 25.0;
+        let range = modelled - early..modelled * late + 25.0 + commit_ms;
         assert!(
             range.contains(&seen),
             "{name}, edge {index}, {}: {seen} for {modelled}",

@@ -89,6 +89,17 @@ fn imx6q_with_our_vcc() {
     boot(our_vcc(&IMX6Q, PANEL), &[LESSEE_IN_ANOTHER_FORMAT]);
 }
 
+#[test]
+fn imx6q_on_linux_6_1() {
+    boot(shipped(&IMX6Q, PANEL).unwrap().setting("SOC_LINUX", "6.1"), &[]);
+}
+
+#[test]
+#[ignore = "a long sweep: tests/run --all"]
+fn imx6q_on_linux_6_1_with_our_vcc() {
+    boot(our_vcc(&IMX6Q, PANEL).setting("SOC_LINUX", "6.1"), &[]);
+}
+
 /// These two also show that the armv7 build maps a frame buffer on a 64-bit kernel.
 #[test]
 fn imx8mp_with_the_kernels_vcc() {
