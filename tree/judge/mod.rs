@@ -12,6 +12,7 @@ mod graph;
 mod needs;
 mod nxp;
 mod oldi;
+mod pads;
 mod panel;
 mod regulator;
 mod rockchip;

@@ -1,7 +1,8 @@
 //! What `regulator-fixed` and the regulator core demand.
 
 use super::{Gravity, Judge, Topic, misspelt};
-use crate::devicetree::{Gpio, Node, Regulator};
+use crate::circuit::Driver;
+use crate::devicetree::{Backlight, Gpio, Node, PanelNode, Regulator};
 use crate::stock::Remedy;
 
 const GENERIC: [&str; 6] = [
@@ -36,6 +37,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     pub(super) fn own_regulators(&mut self) {
+        self.orphans();
         let circuit = self.circuit;
         let lamp = circuit.backlight.as_ref().map(|lamp| lamp.node());
         for (user, chain) in
@@ -48,6 +50,46 @@ impl<'a> Judge<'_, 'a> {
                     None => self.switch(regulator),
                 }
                 user = Some((regulator.node, "vin-supply"));
+            }
+        }
+    }
+
+    /// Linux switches off a regulator that nothing names, and only its name ties one to the panel.
+    fn orphans(&mut self) {
+        let (circuit, tree) = (self.circuit, self.circuit.panel.tree());
+        let has_other_panel =
+            || tree.enabled_nodes().any(|it| it != circuit.panel && PanelNode::is_shaped(it));
+        for node in tree.nodes().filter(|it| it.is_compatible("regulator-fixed") && it.enabled()) {
+            let name =
+                format!("{} {}", node.name(), node.string("regulator-name").unwrap_or_default())
+                    .to_lowercase();
+            let has_word = |words: &[&str]| {
+                name.split(|c: char| !c.is_ascii_alphabetic()).any(|it| words.contains(&it))
+            };
+            let user = match circuit.own_backlight() {
+                Some(Backlight::Pwm(lamp)) if has_word(&["backlight", "bl"]) => lamp.node,
+                _ if has_word(&["lvds", "panel", "lcd"]) && !has_word(&["backlight", "bl"]) => {
+                    circuit.panel
+                }
+                _ => continue,
+            };
+            let is_idle = Regulator::new(node).is_switched() && node.consumers().next().is_none();
+            let has_supply = user.properties().any(|(name, _)| name.ends_with("-supply"));
+            if is_idle && !has_supply && !has_other_panel() {
+                let what =
+                    format!("has no `power-supply`, and nothing switches {} on", node.path());
+                let advice = match circuit.driver {
+                    Driver::Channel => {
+                        "if that feeds the panel, give it `regulator-always-on`".to_owned()
+                    }
+                    _ => {
+                        format!("if that feeds it, write `power-supply = {}`", node.specifier(&[]))
+                    }
+                };
+                let remedy = Remedy::advise(&user.path(), "power-supply", advice);
+                let gravity =
+                    if node.has("regulator-boot-on") { Gravity::Caution } else { Gravity::Unknown };
+                self.find(gravity, Topic::Light, &what, remedy).concerning([node]);
             }
         }
     }

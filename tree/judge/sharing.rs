@@ -1,9 +1,9 @@
-//! The lines, pads and PWM channels that the circuit needs, and who else holds them. Linux gives
+//! The lines and PWM channels that the circuit needs, and who else holds them. Linux gives
 //! each to whichever driver asks first, and the other's probe fails.
 
+use super::pads::is_applied;
 use super::{Fault, Gravity, Judge, Topic};
-use crate::circuit::{Socket, pwm_pin_state};
-use crate::devicetree::{Backlight, Claim, Gpio, Node, PinController, Resource, Use, pin_groups};
+use crate::devicetree::{Backlight, Claim, Gpio, Node, Resource, Use};
 use crate::stock::Remedy;
 
 /// The lines of a GPIO controller that does not state `ngpios`, by a part of its `compatible`.
@@ -29,22 +29,8 @@ pub fn holders<'c, 'a>(
     claims.iter().filter(|claim| claim.resource == resource).filter(holds).collect()
 }
 
-/// Linux muxes a device's first state before its probe, if that has one of two names.
-fn muxes_at_probe(device: Node) -> bool {
-    device.has("compatible") && matches!(device.string("pinctrl-names"), Some("default" | "init"))
-}
-
-/// A group with `pins` and no `function` only sets their pull, and takes none.
-fn is_applied(claim: &Claim) -> bool {
-    let Use::Pad { group, .. } = claim.how else { return false };
-    let muxes = |node: Node| {
-        ["function", "fsl,pins", "rockchip,pins", "pinmux"].iter().any(|name| node.has(name))
-    };
-    muxes_at_probe(claim.by) && (muxes(group) || group.children().any(muxes))
-}
-
 /// The other user's node, with the property by which it holds the thing.
-fn give_up(claim: &Claim) -> Remedy {
+pub fn give_up(claim: &Claim) -> Remedy {
     let property = match claim.how {
         Use::Signal(property) => property,
         Use::Pad { .. } => "pinctrl-0",
@@ -157,115 +143,5 @@ impl<'a> Judge<'_, 'a> {
             };
             self.find(gravity, topic, &what, give_up(other)).concerning([node]);
         }
-    }
-
-    /// `pin_request` refuses a pad that another device has, even for the same function.
-    pub(super) fn pads(&mut self, claims: &[Claim<'a>], node: Node<'a>) {
-        self.named_groups(node);
-        for own in claims.iter().filter(|claim| claim.by == node && is_applied(claim)) {
-            let rival =
-                |it: &&Claim<'a>| it.resource == own.resource && it.by != node && is_applied(it);
-            if let Some(other @ Claim { how: Use::Pad { group, .. }, .. }) =
-                claims.iter().find(rival)
-            {
-                let what = format!(
-                    "muxes {} in {}, as {} does",
-                    own.resource,
-                    group.full_name(),
-                    node.path()
-                );
-                self.dark(Topic::Pad, &what, give_up(other)).concerning([node, *group]);
-            }
-        }
-    }
-
-    /// Renesas's groups have names, and only its driver knows their pads.
-    fn named_groups(&mut self, node: Node<'a>) {
-        let names = |device: Node<'a>| {
-            let groups = pin_groups(device).flat_map(|group| group.children().chain([group]));
-            groups.filter(|group| group.has("function")).flat_map(|group| group.strings("groups"))
-        };
-        for name in names(node).filter(|_| muxes_at_probe(node)) {
-            let others = node.tree().nodes().filter(|it| *it != node && muxes_at_probe(*it));
-            let mut others = others.filter(|other| other.enabled());
-            if let Some(other) = others.find(|other| names(*other).any(|theirs| theirs == name)) {
-                let remedy = Remedy::advise(&other.path(), "pinctrl-0", "take the group from one");
-                let what = format!("muxes the group {name}, as {} does", node.path());
-                self.dark(Topic::Pad, &what, remedy).concerning([node]);
-            }
-        }
-    }
-
-    fn pwm_pad(&mut self, claims: &[Claim<'a>], lamp: Node<'a>, pwm: Node<'a>) {
-        if !self.circuit.is_modelled() || pwm.is_external() {
-            return;
-        }
-        if pwm.has("pinctrl-0") {
-            return self.state_name(pwm);
-        }
-        let Some(controller) = PinController::find(pwm.tree()) else { return };
-        let is_own = pwm.parent().is_some_and(|bus| bus.name() != "i2c");
-        let may_mux = |claim: &Claim<'a>| {
-            [lamp, self.circuit.panel, controller.node].contains(&claim.by)
-                && matches!(claim.how, Use::Pad { as_gpio: false, .. })
-        };
-        if is_own && pwm.has("reg") && !lamp.has("pinctrl-0") && !claims.iter().any(may_mux) {
-            let remedy =
-                Remedy::advise(&pwm.path(), "pinctrl-0", "add its pin group as `pinctrl-0`");
-            let what = "has no pad muxed for it, unless the bootloader does that";
-            self.find(Gravity::Caution, Topic::Pad, what, remedy);
-        }
-    }
-
-    fn state_name(&mut self, node: Node<'a>) {
-        let is_pwm = node.has("#pwm-cells");
-        let state = if is_pwm { pwm_pin_state(self.circuit.linux) } else { "default" };
-        let serves = |name| name == state || name == "init" && state == "default";
-        let is_named = node.strings("pinctrl-names").any(serves);
-        if node.has("pinctrl-0") && !is_named {
-            let only = (!node.has("pinctrl-1")).then(|| format!("\"{state}\""));
-            let advice = format!("call its first state \"{state}\"");
-            let what = format!("has no pin state called \"{state}\", so its pads are never muxed");
-            self.dark(Topic::Pad, &what, Remedy::set_or(node, "pinctrl-names", only, &advice));
-        }
-    }
-
-    /// Allwinner's LVDS shares its pads with parallel RGB.
-    fn lvds_pads(&mut self) {
-        let circuit = self.circuit;
-        let Some(Socket { transmitter, .. }) = circuit.socket else { return };
-        let Some(pads) = &transmitter.described.pads else { return };
-        if self.is_sketch || !circuit.is_modelled() {
-            return;
-        }
-        let (tcon, function) = (transmitter.node, pads.function.as_str());
-        let is_lvds = |group: &Node| group.string("function") == Some(function);
-        let mut users = tcon.tree().enabled_nodes();
-        if let Some(user) = users.find(|&user| pin_groups(user).any(|group| is_lvds(&group))) {
-            return self.state_name(user);
-        } else if !circuit.panel.is_compatible("panel-lvds") {
-            return;
-        }
-        let advice =
-            format!("add a pin group with `function = \"{function}\"`, as its `pinctrl-0`");
-        let advised = Remedy::advise(&tcon.path(), "pinctrl-0", advice);
-        let pairs = if circuit.asked_mapping() == Some("jeida-18") { 3 } else { 4 };
-        let remedy = match (tcon.tree().nodes().find(is_lvds), transmitter.pads(pairs)) {
-            (Some(group), _) => Remedy::set(tcon, "pinctrl-0", group.specifier(&[])),
-            (None, Some((controller, pins))) => {
-                let group = format!("{}/lvds-pins", controller.path());
-                let pins: Vec<_> = pins.iter().map(|pin| format!("\"{pin}\"")).collect();
-                advised
-                    .editing(&group, "pins", Some(pins.join(", ")))
-                    .editing(&group, "function", Some(format!("\"{function}\"")))
-                    .editing(&tcon.path(), "pinctrl-0", Some(format!("<&{{{group}}}>")))
-            }
-            (None, None) => advised,
-        };
-        let remedy = match remedy.edits.is_empty() {
-            true => remedy,
-            false => remedy.and(Remedy::set(tcon, "pinctrl-names", "\"default\"")),
-        };
-        self.dark(Topic::Pad, "has no pads muxed for LVDS", remedy);
     }
 }

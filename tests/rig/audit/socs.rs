@@ -51,7 +51,7 @@ fn follows_the_model_of(linux: &str, broken: &[&str]) {
     let ours = panelctl(&["overlay", PANEL, "--board", &board]).ok();
     let moved =
         [("vin-supply = <&panel_vbl>;", ""), ("pwms =", "power-supply = <&panel_vbl>; pwms =")];
-    let overlay = edited(&ours, &moved);
+    let overlay = edited(&ours, &moved) + "&panel_vbl { startup-delay-us = <200000>; };";
     let guest = guest.overlay(&overlay).setting("SOC_LINUX", linux);
     guest.run(&format!(
         "uname -r | grep '^{linux}\\.'; lamp=/sys/class/backlight/panel-backlight/brightness
