@@ -10,6 +10,7 @@ pub mod devicetree;
 pub mod judge;
 pub mod kernel;
 pub mod overlay;
+pub mod quirks;
 pub mod stock;
 
 #[cfg(test)]

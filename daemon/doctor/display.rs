@@ -73,6 +73,15 @@ fn fbdev(port: &Port, setup: &Setup) -> Outcome {
     let console = port.console();
     let depth = console.as_ref().and_then(|device| sysfs::read(device.join("bits_per_pixel")));
     let parameter = sysfs::read("/sys/module/drm_kms_helper/parameters/fbdev_emulation");
+    let client = sysfs::read("/sys/module/drm_client_lib/parameters/active").unwrap_or_default();
+    if !["", "fbdev"].contains(&client.as_str()) && !setup.kernel_vcc() {
+        return fault(
+            format!(
+                "the kernel's `{client}` client puts LVDS on an unpowered panel with `vcc: daemon`"
+            ),
+            "add an empty drm_client_lib.active= to the kernel's command line, and reboot",
+        );
+    }
     match (console.is_some() || parameter.as_deref() == Some("Y"), setup.kernel_vcc()) {
         (false, _) => ok("emulation is off"),
         (true, true) if port.driver == "imx-drm" && depth.as_deref() == Some("16") => warning(

@@ -11,6 +11,7 @@ mod kernel;
 pub mod live;
 pub mod sharing;
 mod tree;
+mod version;
 
 pub use finding::{Finding, Verdict};
 
@@ -28,6 +29,7 @@ pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {
     }
     let port = kms::find(&setup.board.display);
     findings.extend(kernel_options(setup, port.is_ok()).map(|found| found.of("kernel options")));
+    findings.extend(version::examine(live.as_ref(), setup, link));
     findings.extend(display::examine(port, setup));
     findings.extend(sharing::examine(setup));
     findings.extend(devices::examine(live.as_ref(), setup));

@@ -54,26 +54,11 @@ impl Linux {
     /// Whether we know what its display drivers do.
     pub fn is_modelled(self) -> bool {
         let known = match self.vendor {
-            Vendor::Mainline => Version(6, 1)..=Version(6, 18),
+            Vendor::Mainline => Version(5, 10)..=Version(6, 18),
             Vendor::Nxp => Version(5, 10)..=Version(6, 12),
             Vendor::Rockchip => Version(4, 19)..=Version(6, 1),
         };
         known.contains(&self.version)
-    }
-
-    /// `pwm-backlight` raises its supply before its PWM, and disables the PWM at every level 0.
-    pub fn has_older_backlight(self) -> bool {
-        self.version < Version(6, 3)
-    }
-
-    /// `panel-simple` lets `data-mapping` overrule its table.
-    pub fn simple_reads_mapping(self) -> bool {
-        self.version >= Version(6, 7)
-    }
-
-    /// The panel is prepared before the CRTC starts and unprepared after it stops.
-    pub fn prepares_around_crtc(self) -> bool {
-        self.version == Version(6, 17) || self.version == Version(6, 18) && self.patch <= Some(5)
     }
 }
 

@@ -2,7 +2,7 @@
 version: 1
 matches: ["fsl,imx6q-ldb"]
 name: i.MX6 LDB
-linux: { tested: [6.12] }
+linux: { tested: [6.1, 6.12] }
 
 links: 2
 mappings: [vesa, jeida]

@@ -2,7 +2,7 @@
 version: 1
 matches: ["fsl,imx8mp-ldb"]
 name: i.MX8MP LDB
-linux: { tested: [6.12] }
+linux: { from: 5.19, tested: [6.12] }
 
 links: 2
 mappings: [vesa, jeida]

@@ -3,6 +3,7 @@
 version: 1
 matches: ["fsl,imx93-ldb"]
 name: i.MX93 LDB
+linux: { from: 6.3 }
 
 links: 1
 mappings: [vesa, jeida]

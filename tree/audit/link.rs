@@ -7,6 +7,7 @@ use super::subject::{Basis, Subject};
 use crate::circuit::{BUS_FORMATS, Circuit, Driver, EVEN, Family, MAPPINGS, ODD, dual_flag};
 use crate::devicetree::Node;
 use crate::judge::{Fault, Finding, Gravity, timing_properties};
+use crate::quirks::Quirk;
 use crate::stock::{Model, Remedy};
 
 /// No panel takes two links below the first clock, or one above the second.
@@ -108,7 +109,8 @@ fn mapping(circuit: &Circuit, subject: &Subject, model: &Model) -> Finding {
 /// `by` is the node that decides the mapping now.
 fn remap(circuit: &Circuit, by: Node, wanted: &str) -> Remedy {
     let advise = |property, advice| Remedy::advise(&circuit.panel.path(), property, advice);
-    let ignores_it = circuit.driver == Driver::Simple && !circuit.linux.simple_reads_mapping();
+    let ignores_it =
+        circuit.driver == Driver::Simple && Quirk::SimpleIgnoresMapping.is_in(circuit.linux);
     match circuit.family() {
         Some(Family::Tcon) if wanted == "jeida-24" => advise(
             "data-mapping",

@@ -6,6 +6,7 @@ use paneld_model::profile::{Bounds, Mapping, Pixels};
 use super::{Circuit, Driver, Family, dual_flag};
 use crate::devicetree::{Node, PanelNode, Timing};
 use crate::kernel::Vendor;
+use crate::quirks::Quirk;
 
 /// The words that `data-mapping` takes.
 pub const MAPPINGS: [&str; 3] = ["jeida-18", "jeida-24", "vesa-24"];
@@ -101,8 +102,9 @@ impl<'a> Circuit<'a> {
                     (_, Some(Mapping::Jeida)) => "jeida-24",
                     _ => "vesa-24",
                 };
-                let is_read =
-                    |name: &&str| self.linux.simple_reads_mapping() && MAPPINGS.contains(name);
+                let is_read = |name: &&str| {
+                    !Quirk::SimpleIgnoresMapping.is_in(self.linux) && MAPPINGS.contains(name)
+                };
                 stated.filter(is_read).or(Some(built_in))
             }
             (Driver::Vendor, _) => {

@@ -3,6 +3,7 @@
 use super::Circuit;
 use crate::devicetree::{Backlight, PwmBacklight};
 use crate::kernel::Linux;
+use crate::quirks::Quirk;
 
 /// What the PWM does while the backlight is off.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,7 +50,7 @@ impl PwmChip {
     /// Under `pwm-backlight`, which has a switch if it has an enable line or a supply.
     pub fn rest(self, inverted: bool, has_switch: bool, linux: Linux) -> PwmRest {
         // With no other switch, the driver leaves the PWM enabled at a duty of 0.
-        let is_disabled = has_switch || linux.has_older_backlight();
+        let is_disabled = has_switch || Quirk::OlderBacklight.is_in(linux);
         match self {
             Self::Imx27 if is_disabled && inverted => PwmRest::Full,
             Self::Rcar if !is_disabled => PwmRest::Running,

@@ -99,7 +99,7 @@ impl<'a> Judge<'_, 'a> {
             let remedy = Remedy::set(pwm, "pinctrl-0", only.specifier(&[])).and(Remedy::set(
                 pwm,
                 "pinctrl-names",
-                "\"default\"",
+                format!("\"{}\"", pwm_pin_state(self.circuit.linux)),
             ));
             self.dark(
                 Topic::Pad,

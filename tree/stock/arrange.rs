@@ -4,7 +4,9 @@ use super::drivers::{
     BacklightDriver, Drivers, LinkDriver, PanelDriver, PanelKind, Regulator, VendorDelays,
 };
 use super::schedule::{self, Limit};
-use paneld_model::profile::{self, Line, OVERLAY_BACKLIGHT, Setup, SignalKind, Version};
+use crate::quirks::Quirk;
+use paneld_model::mode;
+use paneld_model::profile::{self, Line, OVERLAY_BACKLIGHT, Setup, SignalKind};
 use paneld_model::sequence::Signal::{Blon, Lvds, Pwm, Sellvds, Vbl, Vcc};
 use paneld_model::sequence::{Phase, Rule, Rules, Signal, Signals};
 use paneld_model::units::Span;
@@ -21,14 +23,20 @@ pub fn arrange(setup: &Setup, rules: &Rules, raised: &Signals) -> Drivers {
     free.sort_by_key(|&signal| signal != Vcc || setup.wire(Line::Vcc).is_some());
     // Whatever must follow the link can only be the backlight's supply.
     let after_link = following(&[Lvds, Pwm], rules);
-    let (late, early): (Vec<_>, Vec<_>) =
+    let (late, early): (Vec<Signal>, Vec<Signal>) =
         free.iter().partition(|&&s| dims && after_link.contains(s));
 
     let sellvds = raised.contains(Sellvds).then_some(Sellvds);
-    let middle = [sellvds, Some(Lvds), dims.then_some(Pwm)].into_iter().flatten();
+    let linux = setup.linux();
+    let supply_first = Quirk::OlderBacklight.is_in(linux);
+    let mut lamp = late.clone();
+    if dims {
+        lamp.insert(if supply_first { late.len() } else { 0 }, Pwm);
+    }
     let order: Vec<Signal> =
-        early.iter().copied().chain(middle).chain(late.clone()).chain(light).collect();
-    let can_wait = |signal: &Signal| free.contains(signal) || *signal == Pwm && late.is_empty();
+        early.iter().copied().chain(sellvds).chain([Lvds]).chain(lamp).chain(light).collect();
+    let pwm_is_last = supply_first || late.is_empty();
+    let can_wait = |signal: &Signal| free.contains(signal) || *signal == Pwm && pwm_is_last;
     let can_wait: Vec<bool> = order.iter().map(can_wait).collect();
     let waits = schedule::waits(&can_wait, &limits(setup, rules, &order));
     let wait_after =
@@ -64,13 +72,16 @@ pub fn arrange(setup: &Setup, rules: &Rules, raised: &Signals) -> Drivers {
         true => PanelKind::Vendor(VendorDelays { unprepare, ..VendorDelays::default() }),
         false => PanelKind::Lvds,
     };
+    let rate = Quirk::PreparesAroundCrtc.is_in(linux).then(|| mode::solve(setup, None).ok());
+    let rate = rate.flatten().map(|link| link.mode.rate());
     Drivers {
         panel: PanelDriver { node, kind, supply, enable },
         backlight,
-        link: LinkDriver::new(Some(&setup.board.transmitter), setup.panel.lvds.links),
+        link: LinkDriver::new(Some(&setup.board.transmitter), setup.panel.lvds.links)
+            .under(linux, rate),
         hogged: Vec::new(),
         pwm_rest: Default::default(),
-        supply_before_pwm: false,
+        linux,
     }
 }
 
@@ -78,7 +89,7 @@ pub fn arrange(setup: &Setup, rules: &Rules, raised: &Signals) -> Drivers {
 pub fn keeps_time_off_in_panel(setup: &Setup) -> bool {
     let nodes = setup.board.transmitter.tree.as_ref();
     let is_simple = nodes.is_some_and(|it| it.panel == profile::PanelDriver::SimplePanel);
-    is_simple && setup.linux().version < Version(5, 10)
+    is_simple && Quirk::NoOffOnDelay.is_in(setup.linux())
 }
 
 fn regulator_node(signal: Signal) -> String {

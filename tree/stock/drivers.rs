@@ -1,9 +1,10 @@
 //! The drivers behind one panel, with their delays and the signal that each switch carries.
 
 use crate::circuit::PwmRest;
-use paneld_model::profile::{Commit, Transmitter};
+use crate::quirks::Quirk;
+use paneld_model::profile::{Commit, Linux, Transmitter};
 use paneld_model::sequence::{Rule, RuleId, Signal, Signals};
-use paneld_model::units::Span;
+use paneld_model::units::{Frequency, Span};
 
 #[derive(Clone, Debug)]
 pub struct Drivers {
@@ -13,8 +14,7 @@ pub struct Drivers {
     /// The signals that a GPIO hog holds high from boot, each with the hog's node.
     pub hogged: Vec<(Signal, String)>,
     pub pwm_rest: PwmRest,
-    /// `pwm-backlight` raises its supply before it starts its PWM, and drops it after.
-    pub supply_before_pwm: bool,
+    pub linux: Linux,
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +123,14 @@ impl LinkDriver {
     pub(super) fn outlasts(&self, rule: &Rule) -> bool {
         let takes = self.delay + self.start_delay;
         rule.id == RuleId::VccToLvds && rule.max.is_some_and(|max| takes > max)
+    }
+
+    /// Some kernels start and stop the CRTC, which takes a frame, between the supply and the link.
+    pub(super) fn under(self, linux: Linux, rate: Option<Frequency>) -> Self {
+        match rate.filter(|rate| rate.hz() >= 1.0 && Quirk::PreparesAroundCrtc.is_in(linux)) {
+            Some(rate) => Self { delay: self.delay + rate.period(), ..self },
+            None => self,
+        }
     }
 
     /// An unknown transmitter is taken to be a DRM bridge.

@@ -2,7 +2,8 @@
 
 use super::drivers::Drivers;
 use super::remedy::Remedy;
-use super::timeline::{self, Pace, Timeline, Wait};
+use super::timeline::{self, Pace};
+use super::waits::{Timeline, Wait};
 use paneld_model::sequence::{
     Checker, Edge, Measurement, Outcome, Report, Rules, Signals, Verdict,
 };

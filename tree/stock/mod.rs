@@ -25,6 +25,7 @@ mod supplies;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod waits;
 
 pub use arrange::keeps_time_off_in_panel;
 pub use drivers::{BacklightDriver, Drivers, PanelKind, Regulator};

@@ -5,6 +5,7 @@ use std::fmt;
 use super::arrange::{arrange, following, nesting};
 use super::drivers::{BacklightDriver, Drivers};
 use super::judge::judge;
+use crate::quirks::{self, Quirk};
 use paneld_model::profile::{Level, Setup};
 use paneld_model::sequence::{Outcome, Rule, Rules, Signal, Signals, Verdict};
 use paneld_model::units::{Percent, Span};
@@ -86,7 +87,7 @@ impl Plan {
             _ => true,
         });
         let drivers = arrange(setup, &rules, &raised.into_iter().collect());
-        Self { drivers, low, warnings: Vec::new() }
+        Self { drivers, low, warnings: quirks::cautions(setup, setup.linux()) }
     }
 }
 
@@ -126,7 +127,7 @@ pub fn plan(setup: &Setup, sellvds: Option<Level>) -> Result<Plan, Unkeepable> {
     let advised = |doubt| {
         format!("the {model}'s {doubt}; measure it, or write `vcc: daemon` in the board file")
     };
-    plan.warnings = judgement.doubts.iter().map(advised).collect();
+    plan.warnings.extend(judgement.doubts.iter().map(advised));
     plan.warnings.extend(judgement.late_phys.iter().map(|it| format!("the {model}'s {it}")));
     plan.warnings.extend(lamp_warnings(setup));
     Ok(plan)
@@ -142,10 +143,12 @@ pub fn check(setup: &Setup, sellvds: Option<Level>) -> Result<Vec<String>, Unkee
     let has_own_rules = !panel.signals.is_empty() || !panel.rules.is_empty();
     let transmitter = &setup.board.transmitter;
     let starts_slowly = transmitter.commit.each_link > Span::ZERO || transmitter.dsi.is_some();
-    match setup.kernel_converter() || has_own_rules || starts_slowly {
-        true => plan(setup, sellvds).map(|plan| plan.warnings),
-        false => Ok(Vec::new()),
+    let changes_vcc =
+        [Quirk::NoOffOnDelay, Quirk::PreparesAroundCrtc].iter().any(|it| it.is_in(setup.linux()));
+    if setup.kernel_converter() || has_own_rules || starts_slowly || changes_vcc {
+        return plan(setup, sellvds).map(|plan| plan.warnings);
     }
+    Ok(quirks::cautions(setup, setup.linux()))
 }
 
 fn miss(outcome: &Outcome) -> Option<Miss> {

@@ -14,6 +14,7 @@ use super::supplies::Supplies;
 use crate::circuit::{Circuit, Driver, Evidence, Switch, Wiring, wire};
 use crate::devicetree::{self, Backlight, Node};
 use crate::kernel::Vendor;
+use crate::quirks;
 
 pub struct Model {
     pub drivers: Drivers,
@@ -75,7 +76,7 @@ impl<'a> Reader<'_, 'a> {
             link: self.link(),
             hogged: high.filter_map(|hog| Some((hog.signal?.0, hog.node.path()))).collect(),
             pwm_rest: circuit.pwm_rest(),
-            supply_before_pwm: circuit.linux.has_older_backlight(),
+            linux: circuit.linux,
         }
     }
 
@@ -136,11 +137,7 @@ impl<'a> Reader<'_, 'a> {
             (link.starts_early, link.stops_late) = (false, false);
         }
         link.start_delay = circuit.socket.map_or(Span::ZERO, |socket| socket.enable_delay());
-        let rate = circuit.mode().map(|mode| mode.rate()).filter(|rate| rate.hz() >= 1.0);
-        if circuit.linux.prepares_around_crtc() {
-            link.delay = link.delay + rate.map_or(Span::ZERO, |rate| rate.period());
-        }
-        link
+        link.under(circuit.linux, circuit.mode().map(|mode| mode.rate()))
     }
 
     /// A signal that is driven upside down is reported once, and has no edges.
@@ -193,6 +190,8 @@ impl<'a> Reader<'_, 'a> {
                 route.path()
             ));
         }
+        let has = |signal| self.wiring.switch(signal).is_some_and(|it| it.gpio.is_some());
+        warnings.extend(quirks::at_boot(self.circuit.linux, has(Signal::Vcc), has(Signal::Blon)));
         let sellvds = self.wiring.switch(Signal::Sellvds).and_then(|switch| self.level(switch));
         let mut gaps = self.gaps();
         gaps.extend(inverted.iter().map(|(signal, _)| (*signal, format!("{signal} is inverted"))));

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::drivers::{BacklightDriver, Control, Drivers};
-use super::timeline::{Timeline, Wait};
+use super::waits::{Timeline, Wait};
 use crate::circuit::PwmRest;
 use crate::devicetree::{Edit, Node};
 use paneld_model::sequence::{Measurement, Rule, Signal};

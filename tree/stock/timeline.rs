@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use super::drivers::{
     BacklightDriver, Control, Drivers, PanelKind, Regulator, SimpleDelays, VendorDelays,
 };
+use super::waits::{Timeline, Wait};
 use crate::circuit::PwmRest;
+use crate::quirks::Quirk;
 use paneld_model::sequence::{Edge, Signal};
 use paneld_model::units::{Span, Time};
 
@@ -30,28 +32,6 @@ pub enum Pace {
     Usual,
     /// Every timer is also as late as the kernel allows.
     Slowest,
-}
-
-#[derive(Debug)]
-pub struct Timeline<'a> {
-    pub edges: Vec<Edge>,
-    /// Every place where a driver waits or could, in order.
-    pub waits: Vec<(Time, Wait<'a>)>,
-    pub end: Time,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Wait<'a> {
-    Startup(&'a Regulator),
-    OffOn(&'a Regulator),
-    /// A backlight's or a panel's node, its property, and that property's value.
-    Property(&'a str, &'static str, Span),
-    /// A wait that is written into `panel-simple`.
-    Simple(Span),
-    /// The transmitter's PHYs sleep as they start.
-    Phys,
-    /// A driver that we have no model of runs here, for any length of time.
-    Unknown,
 }
 
 /// Lights the panel and blanks it, and does both again at once, as a change of mode does. While it
@@ -169,7 +149,8 @@ impl<'a> Kernel<'a> {
 
     fn stop(&mut self) {
         let panel = &self.drivers.panel;
-        let autosuspends = matches!(panel.kind, PanelKind::Simple(_));
+        let autosuspends =
+            matches!(panel.kind, PanelKind::Simple(_)) && !self.has(Quirk::SimpleStopsAtOnce);
         let stops_last = self.drivers.link.stops_late && !autosuspends;
         self.simple_wait(|delays| delays.disable, self.now());
         self.vendor_wait("disable-delay-ms", |delays| delays.disable);
@@ -195,7 +176,7 @@ impl<'a> Kernel<'a> {
     fn light(&mut self) {
         match &self.drivers.backlight {
             Some(BacklightDriver::Pwm { node, supply, enable, on_delay, .. }) => {
-                if self.drivers.supply_before_pwm {
+                if self.has(Quirk::OlderBacklight) {
                     self.enable(supply);
                     self.run_pwm(true);
                 } else {
@@ -219,7 +200,7 @@ impl<'a> Kernel<'a> {
                 self.set(*enable, false);
                 self.note(Wait::Property(node, "pwm-off-delay-ms", *off_delay));
                 self.msleep(*off_delay);
-                if self.drivers.supply_before_pwm {
+                if self.has(Quirk::OlderBacklight) {
                     self.run_pwm(false);
                     self.disable(supply);
                 } else {
@@ -252,9 +233,10 @@ impl<'a> Kernel<'a> {
         match regulator.control {
             Control::Unknown => self.note(Wait::Unknown),
             Control::Switched | Control::BootOn if !before.on => {
-                self.note(Wait::OffOn(regulator));
-                if let Some(last_off) = before.last_off {
-                    self.regulator_sleep(last_off + regulator.off_on - self.now());
+                if !self.has(Quirk::NoOffOnDelay) {
+                    self.note(Wait::OffOn(regulator));
+                    let left = before.last_off.map(|at| at + regulator.off_on - self.now());
+                    self.regulator_sleep(left.unwrap_or_default());
                 }
                 self.set(regulator.signal, true);
                 self.note(Wait::Startup(regulator));
@@ -353,18 +335,15 @@ impl<'a> Kernel<'a> {
         self.timeline.end += length;
     }
 
+    fn has(&self, quirk: Quirk) -> bool {
+        quirk.is_in(self.drivers.linux)
+    }
+
     fn now(&self) -> Time {
         self.timeline.end
     }
 
     fn state(&mut self, regulator: &'a Regulator) -> &mut RegulatorState {
         self.regulators.entry(&regulator.node).or_default()
-    }
-}
-
-impl<'a> Timeline<'a> {
-    /// The waits from one instant to another.
-    pub fn between(&self, from: Time, to: Time) -> Vec<Wait<'a>> {
-        self.waits.iter().filter(|(at, _)| (from..to).contains(at)).map(|(_, wait)| *wait).collect()
     }
 }

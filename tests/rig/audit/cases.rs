@@ -210,7 +210,7 @@ fn a_pwm_that_does_not_stop_breaks_the_rules_that_follow() {
 fn the_kernels_version_decides_the_backlights_order() {
     let scratch = Scratch::new();
     let tree = tree(&scratch, "tv-vbl-as-supply.dts");
-    for (linux, answer) in [("6.12", "breaks"), ("6.1", "holds"), ("5.10", "not_judged")] {
+    for (linux, answer) in [("6.12", "breaks"), ("6.1", "holds"), ("5.4", "not_judged")] {
         let report = audit(&[PANEL, &tree, "--linux", linux]);
         assert_eq!([&report["answer"], &report["linux"]["name"]], [answer, linux]);
     }

@@ -91,7 +91,7 @@ fn imx6q_with_our_vcc() {
 
 #[test]
 fn imx6q_on_linux_6_1() {
-    boot(shipped(&IMX6Q, PANEL).unwrap().setting("SOC_LINUX", "6.1"), &[]);
+    boot(shipped(&IMX6Q, PANEL).unwrap().setting("SOC_LINUX", "6.1"), &[PWM_BY_ADDRESS]);
 }
 
 #[test]

@@ -172,3 +172,13 @@ pub const PATTERN_IS_FLUSHED: Scenario = Scenario {
         assert_eq!(trace.part("pattern").edges(), "");
     },
 };
+
+/// On the board `verify` knows the PWM's name, which this kernel's trace does not use.
+pub const PWM_BY_ADDRESS: Scenario = Scenario {
+    script: "note verify panelctl verify $PANEL trace --board $BOARD --json",
+    check: |guest, _| {
+        let report = guest.json("notes/verify");
+        assert_eq!(report["pwm"]["frequency_hz"]["verdict"], "kept", "{report:#}");
+        assert!(guest.read("doctor").contains("Linux 6.1."));
+    },
+};
