@@ -133,11 +133,11 @@ mod tests {
     #[test]
     fn a_setup_is_warned_only_of_what_its_kernel_does_to_it() {
         for (board, word) in [
-            ("rig\nlinux: 5.10", Some("quick reboot")),
-            ("rig\nlinux: 5.14\nconverter: kernel", Some("drives BLON high")),
+            ("imx6q-sabresd\nlinux: 5.10", Some("quick reboot")),
+            ("imx6q-sabresd\nlinux: 5.14\nconverter: kernel", Some("drives BLON high")),
             ("imx8mp-evk\nlinux: 6.1", Some("no LDB node")),
             ("rig\nlinux: 6.14\nvcc: daemon", Some("drm_client_lib.active")),
-            ("rig\nlinux: 5.4\nvcc: daemon", Some("GPIO interface")),
+            ("imx6q-sabresd\nlinux: 5.4\nvcc: daemon", Some("GPIO interface")),
             ("imx6q-sabresd\nlinux: 5.15", None),
             ("rig\nlinux: 6.14", None),
             ("rig\nvcc: daemon", None),
@@ -151,7 +151,8 @@ mod tests {
 
     #[test]
     fn a_kernel_with_no_least_time_off_is_not_given_vcc() {
-        let refusal = stock::check(&setup("rig\nlinux: 5.4"), None).unwrap_err().to_string();
+        let refusal =
+            stock::check(&setup("imx6q-sabresd\nlinux: 5.4"), None).unwrap_err().to_string();
         assert!(refusal.contains("vcc_off") && refusal.contains("`vcc: daemon`"), "{refusal}");
     }
 }

@@ -147,6 +147,10 @@ pub fn wanted_mapping(subject: &Subject, model: &Model) -> Option<&'static str> 
         match model.sellvds.or_else(|| lines?.tied(Line::Sellvds)) {
             Some(level) if level == pin.vesa => Some(Mapping::Vesa),
             Some(_) => Some(Mapping::Jeida),
+            // The daemon sets it for the configured mapping, and refuses a tree with another.
+            None if lines.is_some() && subject.setup.owns(Line::Sellvds) => {
+                mode::solve(&subject.setup, None).ok().map(|link| link.mapping)
+            }
             None if lines?.get(Line::Sellvds).is_none() => pin.open,
             None => None,
         }

@@ -1,9 +1,6 @@
-//! A panel's node, and what the transmitter at the other end of its graph says of the link.
+//! What a panel's node looks like and what its timing says, whichever driver runs it.
 
-use super::backlight::Backlight;
-use super::specifier::Gpio;
-use super::supply::Regulator;
-use super::tree::{Node, Tree};
+use super::tree::Node;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PanelNode<'a> {
@@ -27,11 +24,7 @@ pub struct Axis {
 }
 
 impl<'a> PanelNode<'a> {
-    /// Every node that seems to be a panel, of any interface, enabled or not.
-    pub fn all(tree: &'a Tree) -> impl Iterator<Item = Self> {
-        tree.nodes().filter(|&node| is_panel(node)).map(|node| Self { node })
-    }
-
+    /// It seems to be a panel, of any interface, enabled or not.
     pub fn is_shaped(node: Node) -> bool {
         is_panel(node)
     }
@@ -45,37 +38,6 @@ impl<'a> PanelNode<'a> {
     /// and puts the panel inside the transmitter's node.
     pub fn transmitter(self) -> impl Iterator<Item = Node<'a>> {
         self.node.remotes().chain(self.node.parent()).flat_map(Node::lineage)
-    }
-
-    pub fn supply(self) -> Vec<Regulator<'a>> {
-        Regulator::chain(self.node, "power-supply")
-    }
-
-    pub fn enable(self) -> Option<Gpio<'a>> {
-        Gpio::named(self.node, "enable")
-    }
-
-    pub fn backlight(self) -> Option<Backlight<'a>> {
-        self.node.follow("backlight").map(Backlight::new)
-    }
-
-    /// Its `panel-timing`, if that is complete.
-    pub fn timing(self) -> Option<Timing> {
-        Timing::new(self.node.child("panel-timing")?)
-    }
-
-    /// The bit mapping in Linux's spelling, and the node that states it. The i.MX6's own
-    /// properties go before the panel's.
-    pub fn data_mapping(self) -> Option<(&'a str, Node<'a>)> {
-        let overridden = self.transmitter().find_map(|node| {
-            let mapping = match (node.string("fsl,data-mapping")?, node.cell("fsl,data-width")) {
-                (_, Some(18)) => "jeida-18",
-                (name, _) if name.eq_ignore_ascii_case("jeida") => "jeida-24",
-                _ => "vesa-24",
-            };
-            Some((mapping, node))
-        });
-        overridden.or_else(|| Some((self.node.string("data-mapping")?, self.node)))
     }
 
     pub fn is_dual_link(self) -> bool {

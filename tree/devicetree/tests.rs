@@ -1,4 +1,6 @@
 use super::*;
+use crate::circuit::Circuit;
+use crate::kernel::Linux;
 use crate::mutate::survives;
 use paneld_model::units::Span;
 
@@ -11,17 +13,16 @@ fn tree(blob: &[u8]) -> Tree {
     Tree::from_blob(blob).unwrap()
 }
 
-/// Everything that the views say of each panel.
+/// Everything that each circuit says of its panel.
 fn views(tree: &Tree) -> String {
-    let view = |panel: PanelNode| {
-        let link = (panel.is_lvds(), panel.is_dual_link(), panel.data_mapping(), panel.timing());
-        let mut remotes: Vec<_> =
-            panel.node.remotes().map(|end| (end.path(), end.label())).collect();
+    let view = |it: Circuit| {
+        let mut remotes: Vec<_> = it.panel.remotes().map(|end| (end.path(), end.label())).collect();
         // libfdt puts each new node ahead of its siblings.
         remotes.sort();
-        format!("{:?}", (link, remotes, panel.supply(), panel.enable(), panel.backlight()))
+        let link = (it.links(), it.mapping(), it.mode());
+        format!("{:?}", (link, remotes, &it.supply, it.enable, &it.backlight))
     };
-    PanelNode::all(tree).map(view).collect()
+    Circuit::all(tree, Linux::default()).into_iter().map(view).collect()
 }
 
 #[test]
@@ -34,12 +35,12 @@ fn an_overlay_applies_as_libfdt_applies_it() {
 #[test]
 fn an_overlay_alone_reads_like_a_tree() {
     let overlay = tree(OVERLAY).resolved();
-    let panel = PanelNode::all(&overlay).next().unwrap();
-    let delays: Vec<_> = panel.supply().iter().map(|regulator| regulator.startup).collect();
+    let panel = Circuit::all(&overlay, Linux::default()).remove(0);
+    let delays: Vec<_> = panel.supply.iter().map(|regulator| regulator.startup).collect();
     assert_eq!(delays, [Span::from_ms(10), Span::from_ms(120)]);
-    let enable = panel.enable().unwrap();
+    let enable = panel.enable.unwrap();
     assert_eq!((enable.controller.path().as_str(), enable.offset), ("&gpio1", 1));
-    let Some(Backlight::Pwm(lamp)) = panel.backlight() else { panic!("no pwm-backlight") };
+    let Some(Backlight::Pwm(lamp)) = panel.backlight else { panic!("no pwm-backlight") };
     assert_eq!(lamp.pwm.unwrap().frequency().unwrap().hz(), 160.0);
 }
 

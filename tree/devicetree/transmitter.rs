@@ -1,6 +1,5 @@
 //! A transmitter's node: its outputs, what they lead to, and what feeds it.
 
-use super::panel::PanelNode;
 use super::specifier::Specifier;
 use super::tree::{Node, Tree};
 use paneld_model::profile::{Companion, Output, TransmitterNodes};
@@ -36,10 +35,6 @@ impl<'a> OutputNode<'a> {
         self.remote().map(Node::device)
     }
 
-    pub fn panel(self) -> Option<PanelNode<'a>> {
-        self.sink().and_then(as_panel)
-    }
-
     /// The enabled nodes that have one of its PHYs too, as a Rockchip's DSI host does.
     pub fn phy_sharers(self) -> Vec<Node<'a>> {
         let phys = |node| Specifier::list(node, "phys", "#phy-cells");
@@ -54,15 +49,6 @@ impl<'a> OutputNode<'a> {
         let running = self.channel.unwrap_or(self.holder).enabled();
         running && if joined { self.sink().is_some() } else { self.channel.is_some() }
     }
-}
-
-/// A panel is where the graph ends. Its name need not say what it is.
-fn as_panel(node: Node) -> Option<PanelNode> {
-    let passes_on = node.ports().any(|port| {
-        port.cell("reg") > Some(0) && !port.properties().any(|(name, _)| name.contains("-pixels"))
-    });
-    let is_socket = node.strings("compatible").any(|name| name.ends_with("-connector"));
-    (!passes_on && !is_socket).then_some(PanelNode { node })
 }
 
 /// The port or channel that a description calls `path`. Linux goes by `reg`, whatever the name.

@@ -18,6 +18,20 @@ impl<'a> Judge<'_, 'a> {
             return self.unknown(bridge, what);
         }
         self.require(bridge, "reg", None);
+        let is_sn65 = socket.family() == Some(Family::Sn65dsi8x);
+        if let Some(address) = bridge.cell("reg").filter(|at| is_sn65 && ![0x2c, 0x2d].contains(at))
+        {
+            let remedy = Remedy::advise(
+                &bridge.path(),
+                "reg",
+                "write 0x2c if its ADDR pin is low, and else 0x2d",
+            );
+            self.dark(
+                Topic::Probe,
+                &format!("is at {address:#x}, where that chip never answers"),
+                remedy,
+            );
+        }
         if socket.family() == Some(Family::Tc358775) && !bridge.has("reset-gpio") {
             self.require(bridge, "reset-gpios", None);
         }

@@ -226,7 +226,8 @@ fn what_is_not_understood_is_never_kept() {
         ("rk3288-vendor-4.4.dts", "rockchip-4.4", "not modelled"),
     ] {
         let report = audit(&[&tree(&scratch, name)]);
-        assert_eq!([&report["answer"], &report["linux"]["name"]], ["not_judged", linux], "{name}");
+        assert_eq!(report["answer"], "not_judged", "{name}");
+        assert!(report["linux"]["name"].as_str().unwrap().starts_with(linux), "{name}");
         assert!(report["causes"].to_string().contains(word), "{name}");
         let kept = keys(&report, "kept");
         assert!(["path", "timing", "mapping", "vcc_to_lvds"].iter().all(|key| !kept.contains(key)));
@@ -256,7 +257,7 @@ fn the_graph_tells_which_node_is_the_panel() {
     let report = audit(&[&tree(&scratch, "encoder-taken-for-panel.dts")]);
     assert_eq!([&report["node"], &report["answer"]], ["/panel", "holds"]);
 
-    let mainline = "/ { /delete-node/ fb; };";
+    let mainline = "/ { /delete-node/ fb; }; &{/ldb/lvds-channel@0} { /delete-property/ crtc; };";
     let report = audit(&[&built(&scratch, "timing-in-ldb-channel.dts", mainline, &[])]);
     assert_eq!([&report["node"], &report["answer"]], ["/ldb/lvds-channel@0", "holds"]);
     assert!(report["findings"].to_string().contains("1024x600"));

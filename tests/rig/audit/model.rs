@@ -161,7 +161,8 @@ pub fn assert_same_edges(name: &str, model: &Value, kernel: &Trace, commit_ms: f
     assert_eq!(edges.join(" "), kernel.edges(), "{name}");
     let real = kernel.0.iter().filter(|event| event.what.starts_with(['+', '-']));
     let real: Vec<f64> = real.map(|event| event.ms).collect();
-    for index in 1..edges.len() {
+    // BLON falls whenever the script asks.
+    for index in (1..edges.len()).filter(|&index| edges[index] != "-blon") {
         let [modelled, seen] = [&times, &real].map(|times| times[index] - times[index - 1]);
         // A least time off counts from the fall, so what ran late before it is taken off.
         let early =

@@ -70,7 +70,8 @@ fn board_names_the_kernel_and_finds_the_wiring() {
     let named = derived("", &["--linux", "nxp-5.15"]);
     assert!(named.text.contains("linux: nxp-5.15") && !named.text.contains("uname"));
     assert!(named.overlay("V315B5-L08", "").ok().contains("only been read"));
-    panelctl(&["board", &found.base, "--linux", "nxp-4.14"]).exits(1, &["only in 6.12, nxp-5.10"]);
+    panelctl(&["board", &found.base, "--linux", "nxp-4.14"])
+        .exits(1, &["only in 5.19 and later, nxp-5.10"]);
 }
 
 #[test]
