@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use paneld_model::profile::{Line, Linux, Setup, Vendor, Version};
 
-/// The versions on which paneld runs. The oldest is the first with the GPIO interface that it uses.
-pub const SUPPORTED: [Version; 2] = [Version(5, 10), Version(6, 18)];
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quirk {
     /// `regulator-fixed` does not read `off-on-delay-us`.
@@ -100,16 +97,8 @@ pub fn lasting(setup: &Setup, linux: Linux) -> Vec<String> {
 }
 
 fn unsupported(linux: Linux) -> Option<String> {
-    let [oldest, newest] = SUPPORTED;
-    if linux.version < oldest {
-        Some(format!("the daemon needs the GPIO interface of Linux {oldest}, which {linux} lacks"))
-    } else if linux.version > newest {
-        Some(format!(
-            "Linux {linux} is newer than any that we know, and is taken to be as {newest}"
-        ))
-    } else {
-        None
-    }
+    let doubt = format!("Linux {linux} is outside the versions whose display drivers we know");
+    (!linux.is_modelled()).then_some(doubt)
 }
 
 #[cfg(test)]
@@ -137,7 +126,7 @@ mod tests {
             ("imx6q-sabresd\nlinux: 5.14\nconverter: kernel", Some("drives BLON high")),
             ("imx8mp-evk\nlinux: 6.1", Some("no LDB node")),
             ("rig\nlinux: 6.14\nvcc: daemon", Some("drm_client_lib.active")),
-            ("imx6q-sabresd\nlinux: 5.4\nvcc: daemon", Some("GPIO interface")),
+            ("imx6q-sabresd\nlinux: 5.4\nvcc: daemon", Some("outside the versions")),
             ("imx6q-sabresd\nlinux: 5.15", None),
             ("rig\nlinux: 6.14", None),
             ("rig\nvcc: daemon", None),
