@@ -97,7 +97,6 @@ fn vendors_sign(node: Node) -> Option<(Linux, String)> {
         "lvds-channel" if parent_is(&["fsl,imx8mp-ldb", "fsl,imx93-ldb"]) => {
             (nxp, "a channel of NXP's own LDB driver")
         }
-        "lvds-channel" if node.has("crtc") => (nxp, "for NXP's framebuffer driver"),
         "route" if parent_is(&["rockchip,display-subsystem"]) => {
             (Vendor::Rockchip.usual(), "for Rockchip's own display driver")
         }

@@ -12,8 +12,7 @@ pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
     let anywhere = |test: fn(&Node) -> bool| node.tree().nodes().find(test).map(Node::path);
     let channel = node.child("lvds-channel");
     let knows_channels = described.outputs.iter().any(|output| output.channel.is_some());
-    let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled())
-        .or_else(|| node.children().find(|channel| channel.has("crtc")).map(Node::path));
+    let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled());
 
     let (sign, driver) = if let Some(channel) = channel.filter(|_| !knows_channels) {
         (channel.path(), "NXP's own LDB driver; name that kernel, as in `--linux nxp-6.6`")
