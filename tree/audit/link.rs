@@ -83,7 +83,7 @@ fn mapping(circuit: &Circuit, subject: &Subject, model: &Model) -> Finding {
     let mut fault = if subject.basis == Basis::Named || !trees_word {
         let sentence = format!("Bit mapping is {sent}, and must be {wanted}");
         Fault::new(Gravity::Limit, sentence, Some(remap(circuit, by, wanted)))
-    } else if contradicted.is_some() && panel.has("data-mapping") {
+    } else if contradicted.is_some() && panel.string("data-mapping") == asked {
         let sentence = format!(
             "Bit mapping is {sent}, and the panel's own node says {}",
             asked.unwrap_or(wanted)

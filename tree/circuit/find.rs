@@ -121,7 +121,8 @@ impl<'a> Circuit<'a> {
 
     /// Its own node says so, or its transmitter does.
     pub fn is_lvds(&self) -> bool {
-        let says_so = self.entry.is_some() || self.driver == Driver::Lvds;
+        let says_so =
+            self.entry.is_some() || self.driver == Driver::Lvds || self.panel.has("data-mapping");
         match self.socket {
             Some(socket) if socket.transmitter.described.parallel_too => says_so,
             Some(_) => true,

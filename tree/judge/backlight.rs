@@ -14,7 +14,9 @@ struct PwmDriver {
     inverts: bool,
 }
 
-const PWM_DRIVERS: [PwmDriver; 8] = [
+const PWM_DRIVERS: [PwmDriver; 10] = [
+    PwmDriver { ending: "hlcdc-pwm", channels: 1, inverts: true },
+    PwmDriver { ending: "rk2928-pwm", channels: 1, inverts: false },
     PwmDriver { ending: "imx27-pwm", channels: 1, inverts: true },
     PwmDriver { ending: "rk3288-pwm", channels: 1, inverts: true },
     PwmDriver { ending: "rk3328-pwm", channels: 1, inverts: true },

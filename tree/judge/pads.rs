@@ -24,6 +24,7 @@ impl<'a> Judge<'_, 'a> {
     /// `pin_request` refuses a pad that another device has, even for the same function.
     pub(super) fn pads(&mut self, claims: &[Claim<'a>], node: Node<'a>) {
         self.named_groups(node);
+        self.whole_groups(claims, node);
         for own in claims.iter().filter(|claim| claim.by == node && is_applied(claim)) {
             let rival =
                 |it: &&Claim<'a>| it.resource == own.resource && it.by != node && is_applied(it);
@@ -37,6 +38,36 @@ impl<'a> Judge<'_, 'a> {
                     node.path()
                 );
                 self.dark(Topic::Pad, &what, give_up(other)).concerning([node, *group]);
+            }
+        }
+    }
+
+    /// A group whose pads we cannot tell apart still has only one user.
+    fn whole_groups(&mut self, claims: &[Claim<'a>], node: Node<'a>) {
+        let takes_pads = |part: Node| {
+            let mut names = part.properties().map(|(name, _)| name);
+            names.any(|it| {
+                it.ends_with("function") || ["atmel,pins", "pinctrl-single,pins"].contains(&it)
+            })
+        };
+        for group in pin_groups(node).filter(|_| muxes_at_probe(node)) {
+            let is_read = claims
+                .iter()
+                .any(|it| matches!(it.how, Use::Pad { group: own, .. } if own == group));
+            if is_read
+                || !group.children().chain([group]).any(|it| takes_pads(it) && !it.has("groups"))
+            {
+                continue;
+            }
+            let mut users = node
+                .tree()
+                .nodes()
+                .filter(|&it| it != node && pin_groups(it).any(|own| own == group));
+            if let Some(other) = users.find(|&it| muxes_at_probe(it) && it.enabled()) {
+                let remedy = Remedy::advise(&other.path(), "pinctrl-0", "take the group from one");
+                let what =
+                    format!("muxes the group {}, as {} does", group.full_name(), node.path());
+                self.dark(Topic::Pad, &what, remedy).concerning([node, group]);
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::stock::Remedy;
 const WIDTHS: [(&[&str], u32); 5] = [
     (&["tegra20-gpio"], 224),
     (&["tegra30-gpio", "tegra210-gpio"], 256),
-    (&["fsl,imx", "rockchip,gpio-bank", "renesas,gpio-"], 32),
+    (&["fsl,imx", "rockchip,gpio-bank", "renesas,gpio-", "atmel,at91"], 32),
     (&["ca9535", "ca9539", "ca9555", "ca6416", "cal6416", "pcf8575"], 16),
     (&["ca9534", "ca9538", "ca9554", "ca9557", "ca6408", "pcf8574"], 8),
 ];
@@ -72,7 +72,12 @@ impl<'a> Judge<'_, 'a> {
                 .any(|name| parts.iter().any(|part| name.contains(part)))
         };
         let usual = WIDTHS.iter().find(|(parts, _)| is_among(parts)).map(|(_, width)| *width);
-        let width = controller.cell("ngpios").or(usual).filter(|_| !controller.has("st,bank-name"));
+        // An ST bank's `ngpios` counts only the lines that the package has, wherever they are.
+        let width = if controller.has("st,bank-name") {
+            Some(16)
+        } else {
+            controller.cell("ngpios").or(usual)
+        };
         if let Some(width) = width.filter(|&width| offset >= width) {
             let what =
                 format!("asks for line {offset} of {}, which has {width}", controller.path());
