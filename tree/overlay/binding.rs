@@ -11,7 +11,8 @@ pub fn unserved(transmitter: TransmitterNode) -> Option<String> {
     let TransmitterNode { node, described } = transmitter;
     let anywhere = |test: fn(&Node) -> bool| node.tree().nodes().find(test).map(Node::path);
     let channel = node.child("lvds-channel");
-    let knows_channels = described.outputs.iter().any(|output| output.channel.is_some());
+    let mut channels = described.outputs.iter().flat_map(|output| &output.channel);
+    let knows_channels = channels.any(|name| name.starts_with("lvds-channel"));
     let framebuffer = anywhere(|it| it.is_compatible("fsl,mxc_sdc_fb") && it.enabled());
 
     let (sign, driver) = if let Some(channel) = channel.filter(|_| !knows_channels) {
