@@ -8,7 +8,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use super::soc::{RZG2E, Register, Soc, Wire};
+use super::soc::{IMX8MM, RZG2E, Register, Soc, Wire};
 use crate::folder::Folder;
 use crate::support::{Run, Scratch, panelctl, project, run};
 use crate::trace::{Event, Trace, field};
@@ -197,9 +197,9 @@ impl SocGuest {
     pub fn verify(&self, file: &str) -> Run {
         let (trace, board) = (self.path(file), self.path("board.yaml"));
         let mut arguments = vec!["verify", &self.panel, &trace, "--board", &board, "--json"];
-        // `verify` finds the others' by itself. This SoC's link is in no ordinary kernel's trace.
+        // `verify` finds the others' by itself. These links are in no ordinary kernel's trace.
         let map = self.map();
-        if self.soc.machine == RZG2E.machine {
+        if [RZG2E.machine, IMX8MM.machine].contains(&self.soc.machine) {
             arguments.extend(["--map", &map]);
         }
         panelctl(&arguments)

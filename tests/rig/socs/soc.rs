@@ -1,9 +1,9 @@
-//! The four SoCs, and where the shipped board files put the panel on each.
+//! The SoCs, and where the shipped board files put the panel on each.
 
 pub struct Soc {
     /// Its files in `machines/`.
     pub machine: &'static str,
-    /// The shipped board.
+    /// The shipped board, if it has one.
     pub board: &'static str,
     /// The folder of its upstream trees, in the kernel's source.
     pub trees: &'static str,
@@ -113,5 +113,35 @@ pub const RZG2E: Soc = {
         ],
         // LVRES in the first transmitter's LVDCR0, which modules/traced-writes.h puts in the trace.
         link: Register { device: "rcar_lvds", address: 0, mask: 1 },
+    }
+};
+
+/// On the lines that `bridges.rs` fills in.
+pub const IMX8MM: Soc = {
+    const GPIO4: (u32, u32) = (0x3023_0000, 96);
+    Soc {
+        machine: "imx8mm",
+        board: "",
+        trees: "arch/arm64/boot/dts/freescale",
+        tree: "imx8mm-tqma8mqml-mba8mx",
+        data_register: 0,
+        wires: &[wire("vcc", GPIO4, 1), wire("vbl", GPIO4, 2), wire("blon", GPIO4, 3)],
+        // The bridge's PLL, which modules/imx8mm/bridge-bus.c puts in the trace.
+        link: Register { device: "bridge_bus", address: 0, mask: 1 },
+    }
+};
+
+/// Likewise.
+pub const A20: Soc = {
+    // Its banks have no bit for each direction, so the levels' register stands for that too.
+    const PH: (u32, u32) = (0x01c2_0908, 224);
+    Soc {
+        machine: "a20",
+        board: "",
+        trees: "arch/arm/boot/dts/allwinner",
+        tree: "sun7i-a20-olinuxino-lime2",
+        data_register: 4,
+        wires: &[wire("vcc", PH, 7), wire("vbl", PH, 8), wire("blon", PH, 9)],
+        link: Register { device: "1c0c000.lcd-controller", address: 0x84, mask: 1 << 31 },
     }
 };
