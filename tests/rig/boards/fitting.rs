@@ -170,13 +170,11 @@ fn the_transmitters_that_no_upstream_tree_uses_are_joined_too() {
 
 #[test]
 fn a_bridge_that_the_tree_lacks_can_come_from_the_board_file() {
-    let guide = fs::read_to_string(project("docs/transmitters.md")).unwrap();
-    let example = guide.split("```yaml\n").find(|block| block.starts_with("version: 1")).unwrap();
     let scratch = Scratch::new();
-    let board = scratch.write("board.yaml", example.split("```").next().unwrap());
+    let board = project("docs/cm4-bridge.yaml").to_str().unwrap().to_owned();
     let base = compile(&scratch, "bcm2711-rpi-cm4-io", "", &["-@"]);
     let made = panelctl(&["overlay", "V315H3-L02", "--board", &board, "--base", &base]);
-    let dtso = made.exits(0, &["doctor"]).stdout;
+    let dtso = made.exits(0, &["rounds its clock up", "166.666667 MHz"]).stdout;
     let tree = Tree::read(&merge(&scratch, &base, &dtso).0);
     for (link, port) in [(0, 2), (1, 3)] {
         let output = tree.remote(&format!("/panel-lvds/ports/port@{link}/endpoint")).unwrap();

@@ -244,6 +244,7 @@ fn the_tc358775_and_the_lt9211_are_joined_and_are_too_slow_for_a_t2_of_50_ms() {
 fn the_am65s_first_port_is_lvds_and_outlasts_the_kernels_vcc() {
     let am65 = filled("k3-am654-base-board", "", "600000.gpio");
     assert!(am65.text.contains("vcc: daemon"), "{}", am65.text);
+    am65.overlay(HD, "").exits(0, &["has only been read"]);
     let tree = am65.merged(HD, "");
     let output = tree.remote(&format!("{}/port/endpoint", our_panel(&tree))).unwrap();
     assert_eq!(output, format!("{}/ports/port@0/endpoint", tree.by_label("dss")));
