@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 
 use nix::errno::Errno;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
-use nix::sys::time::{TimeSpec, time_t};
+use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 use nix::time;
 
@@ -84,14 +84,11 @@ impl Waking {
     }
 
     fn arm(&self) -> io::Result<()> {
-        let never = Expiration::OneShot(TimeSpec::new(time_t::MAX, 0));
+        // Zero is no date at all. The latest date that 32 bits hold may have passed.
+        let never = Expiration::OneShot(TimeSpec::new(0, 0));
         let flags =
             TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
-        match self.timer.set(never, flags) {
-            // That tells of the jump, and the timer is set all the same.
-            Ok(()) | Err(Errno::ECANCELED) => Ok(()),
-            Err(error) => Err(error.into()),
-        }
+        Ok(self.timer.set(never, flags)?)
     }
 }
 
