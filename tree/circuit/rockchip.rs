@@ -37,8 +37,8 @@ impl<'a> Socket<'a> {
             end.is_some_and(|end| end.device() == transmitter)
         };
         let is_route = |node: &Node| node.parent().is_some_and(|list| list.name() == "route");
-        let routes = transmitter.tree().nodes().filter(is_route).filter(leads_here);
-        routes.into_iter().find(|it| it.enabled() && self.family() == Some(Family::RockchipVendor))
+        let mut routes = transmitter.tree().nodes().filter(is_route).filter(leads_here);
+        routes.find(|it| it.enabled() && self.family() == Some(Family::RockchipVendor))
     }
 
     /// Those that the driver may choose from, or else the one that our overlay would enable.

@@ -218,3 +218,13 @@ fn a_shipped_overlay_finds_its_transmitter_by_mainlines_path() {
     let applied = run(Command::new("fdtoverlay").args(["-i", &base, "-o", &merged, &dtbo]));
     applied.exits(1, &["FDT_ERR_NOTFOUND"]);
 }
+
+#[test]
+fn a_panel_that_is_part_of_a_serializer_is_replaced_with_a_warning() {
+    let chip = r#"/ { i2c { serializer@55 { compatible = "example,serializer"; reg = <0x55>;
+        far-panel { compatible = "example,far-panel"; power-supply = <&rail>; backlight = <&light>;
+            port { far: endpoint { remote-endpoint = <&out>; }; }; }; }; }; };
+        /delete-node/ &panel; &out { remote-endpoint = <&far>; };"#;
+    let made = derived(TREE, chip, &[]).overlay(&fixture("panel.yaml"), "");
+    made.exits(0, &["/i2c/serializer@55, probably a serializer"]);
+}
