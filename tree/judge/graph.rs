@@ -45,6 +45,7 @@ impl<'a> Judge<'_, 'a> {
         }
         let Some(socket) = circuit.socket else { return self.no_socket() };
         self.feed(socket);
+        self.other_inputs(socket);
         if circuit.driver != Driver::Channel && circuit.bridges.is_empty() {
             self.outputs(socket);
         }
@@ -171,6 +172,27 @@ impl<'a> Judge<'_, 'a> {
             let advice = "join its input port to the display controller, with `remote-endpoint` at both ends";
             let remedy = Remedy::advise(&device.path(), "remote-endpoint", advice);
             self.dark(Topic::Graph, "gets its pixels from no display controller", remedy);
+        }
+    }
+
+    /// `drm_of_find_possible_crtcs` finds no controller at all if any one input leads nowhere.
+    fn other_inputs(&mut self, socket: Socket<'a>) {
+        if !matches!(socket.family(), Some(Family::ImxLdb | Family::Rockchip)) {
+            return;
+        }
+        let used = self.circuit.feed.first().map(|hop| hop.near);
+        let ports = socket.transmitter.input_ports(socket.output);
+        for near in ports.into_iter().flat_map(Node::children) {
+            if Some(near) == used || near.has("remote-endpoint") {
+                continue;
+            }
+            let Some(far) = near.tree().nodes().find(|far| far.points_at(near)) else { continue };
+            let what = format!(
+                "does not lead back to {}, so its driver finds no controller at all",
+                far.device().path()
+            );
+            self.dark(Topic::Graph, &what, link(near, far))
+                .concerning([near.device(), far.device()]);
         }
     }
 

@@ -69,6 +69,7 @@ fn the_imx6q_stays_dark_until_the_fix() {
         "channel disabled",
         "display subsystem disabled",
         "no link back to the controller",
+        "no link back to one of the controllers",
         "channel with no reg",
         "channel's mapping misspelt",
         "pad held by the pin controller's hog",

@@ -57,6 +57,11 @@ pub const KINDS: &[Kind] = &[
         let ends = way.inputs(way.sender).into_iter().filter_map(|end| way.tree.remote(end));
         unlink(way, &ends.collect::<Vec<_>>())
     }),
+    // One endpoint that leads nowhere is enough for `drm_of_find_possible_crtcs` to find none.
+    certain("no link back to one of the controllers", |way| {
+        way.transmitter_of(&["imx6q-ldb", "rockchip"])?;
+        unlink(way, &[way.tree.remote(way.pick(&way.inputs(way.sender))?)?])
+    }),
     unsound("no link back from the panel", |way| {
         unlink(way, &[way.tree.remote(way.outputs.first()?)?])
     }),
