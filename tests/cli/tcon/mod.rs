@@ -3,6 +3,7 @@
 mod eeprom;
 mod released;
 mod reload;
+mod steady;
 mod vcom;
 
 use std::io::Write;
