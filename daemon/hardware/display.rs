@@ -44,6 +44,10 @@ pub trait Modesetting {
     fn scanout(&mut self) -> Result<Option<Scanout>>;
     /// Whether the link runs. Never waits.
     fn link_up(&mut self) -> Result<bool>;
+    fn probe(&self) -> Arc<dyn LinkProbe>;
+    /// Whether the link has been down since the last call, however briefly, where the driver gives
+    /// a sign of that. Only a call with `keep_watching` makes the next one sure to tell.
+    fn has_dropped(&mut self, keep_watching: bool) -> bool;
     /// Allocates and tests, so that `show` will be quick and succeed.
     fn prepare(&mut self, mode: &Mode) -> Result;
     /// Starts the link with the picture last asked for. A link that already has `mode` runs on.
@@ -56,12 +60,20 @@ pub trait Modesetting {
     fn canvas(&self) -> Arc<dyn Canvas>;
 }
 
+/// For another thread, while the display's own is waiting for somebody's commit.
+pub trait LinkProbe: Send + Sync {
+    /// Never waits.
+    fn is_surely_down(&self) -> bool;
+}
+
 /// DRM master, and the other programs that may want it.
 pub trait Mastership {
     /// Becomes DRM master, unless another program is.
     fn claim(&mut self) -> Result<bool>;
     fn release(&mut self);
     fn is_master(&self) -> bool;
+    /// False on a kernel that lets every program commit.
+    fn is_enforced(&self) -> bool;
     /// The program that is master, where we may know it.
     fn other_master(&self) -> Option<String>;
     /// False only if we know that no other program has the device open.

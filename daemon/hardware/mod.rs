@@ -12,7 +12,8 @@ use std::os::fd::BorrowedFd;
 use std::sync::Arc;
 
 pub use display::{
-    Canvas, Display, Lease, LeaseState, Leasing, Mastership, Modesetting, Scanout, Vblanks,
+    Canvas, Display, Lease, LeaseState, Leasing, LinkProbe, Mastership, Modesetting, Scanout,
+    Vblanks,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use lamp::{BacklightDevice, Dimmer, Pwm};

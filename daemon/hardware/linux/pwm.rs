@@ -115,21 +115,27 @@ impl Channel {
             })?;
         }
         let enable = Attribute::open(folder.join("enable"))?;
-        let period = Attribute::open(folder.join("period"))?;
+        let mut period = Attribute::open(folder.join("period"))?;
         let duty = Attribute::open(folder.join("duty_cycle"))?;
         // An inversed channel idles high, in suspend for one. Many controllers have one polarity
         // only, so we ask, take what is there, and do the sum.
-        if enable.value == 0 && !wiring.inverted {
+        let is_inversed = || sysfs::read(folder.join("polarity")).as_deref() == Some("inversed");
+        let period_ns = frequency.period().as_ns().unsigned_abs();
+        if enable.value == 0 && !wiring.inverted && is_inversed() {
+            // The kernel applies no state that lacks a period, and a fresh channel has none.
+            if period.value == 0 {
+                let _ = period.set(period_ns);
+            }
             let _ = fs::write(folder.join("polarity"), "normal");
         }
-        let inversed = sysfs::read(folder.join("polarity")).as_deref() == Some("inversed");
+        let inversed = is_inversed();
         Ok(Self {
             controller: wiring.chip.clone(),
             frequency,
             period,
             duty,
             enable,
-            period_ns: frequency.period().as_ns().unsigned_abs(),
+            period_ns,
             inverted: wiring.inverted != inversed,
             keep_enabled: wiring.keep_enabled || wiring.inverted || inversed,
         })
@@ -187,4 +193,21 @@ impl Pwm for Channel {
         })?;
         self.enable.set(self.keep_enabled.into())
     }
+}
+
+#[test]
+fn a_fresh_channel_that_is_inversed_gets_a_period_so_that_it_takes_a_polarity() {
+    let chip = tempfile::tempdir().unwrap();
+    let file = |name| chip.path().join("pwm0").join(name);
+    fs::create_dir(file("")).unwrap();
+    for (name, value) in
+        [("enable", "0"), ("period", "0"), ("duty_cycle", "0"), ("polarity", "inversed")]
+    {
+        fs::write(file(name), value).unwrap();
+    }
+    let wiring = serde_json::from_str(r#"{ "chip": "pwm" }"#).unwrap();
+    let mut channel = Channel::open(chip.path(), &wiring, Frequency::from_hz(200.0)).unwrap();
+    let now = ["period", "polarity", "enable"].map(|name| sysfs::read(file(name)).unwrap());
+    assert_eq!(now, ["5000000", "normal", "0"]);
+    assert_eq!(channel.duty(), Ok(None));
 }

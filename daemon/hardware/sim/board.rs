@@ -92,6 +92,11 @@ pub(super) struct Screen {
     pub other_master: bool,
     /// The other program's picture is up.
     pub foreign: bool,
+    /// Every program may commit, and one has the card open.
+    pub has_intruder: bool,
+    pub has_dropped: bool,
+    /// Another program's commit holds DRM's locks until then.
+    pub locked_until: Time,
 }
 
 #[derive(Default)]

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::board::{Board, CommitDelay};
 use super::faults::HANG_STEP;
 use crate::hardware::{
-    Canvas, Display, DisplayWarning, Error, Lease, LeaseState, Leasing, Mastership, Modesetting,
-    Picture, Result, Scanout, Swap, Vblanks,
+    Canvas, Display, DisplayWarning, Error, Lease, LeaseState, Leasing, LinkProbe, Mastership,
+    Modesetting, Picture, Result, Scanout, Swap, Vblanks,
 };
 use paneld_model::mode::Mode;
 use paneld_model::patterns::{Eye, Layout};
@@ -49,6 +49,33 @@ impl Board {
     }
 }
 
+#[cfg(test)]
+impl Board {
+    /// The kernel stops enforcing DRM master, and another program opens the card.
+    pub fn admit_intruder(&self) {
+        let mut inner = self.inner();
+        (inner.screen.has_intruder, inner.has_news) = (true, true);
+    }
+
+    /// Another program's modeset stops the link and starts it again, faster than any poll.
+    pub fn foreign_modeset(&self) {
+        [false, true].into_iter().for_each(|high| self.make(Signal::Lvds.to(high)));
+        let mut inner = self.inner();
+        (inner.screen.has_dropped, inner.has_news) = (true, true);
+    }
+
+    /// Another program's commit begins, and takes this long.
+    pub fn hold_locks(&self, span: Span) {
+        self.inner().screen.locked_until = self.time.now() + span;
+    }
+}
+
+impl LinkProbe for Board {
+    fn is_surely_down(&self) -> bool {
+        !self.is_high(Signal::Lvds)
+    }
+}
+
 impl Display for Board {
     fn wakers(&self) -> Vec<BorrowedFd<'_>> {
         self.display_waker.fd().into_iter().collect()
@@ -56,7 +83,17 @@ impl Display for Board {
 }
 
 impl Modesetting for Board {
+    fn probe(&self) -> Arc<dyn LinkProbe> {
+        Arc::new(self.clone())
+    }
+
+    fn has_dropped(&mut self, _: bool) -> bool {
+        std::mem::take(&mut self.inner().screen.has_dropped)
+    }
+
     fn scanout(&mut self) -> Result<Option<Scanout>> {
+        let wait = self.inner().screen.locked_until - self.time.now();
+        self.time.pass(wait.max(Span::ZERO));
         let inner = self.inner();
         Ok(inner.mode.map(|mode| Scanout { mode, ours: !inner.screen.foreign }))
     }
@@ -106,12 +143,17 @@ impl Mastership for Board {
         self.inner().screen.master
     }
 
+    fn is_enforced(&self) -> bool {
+        !self.inner().screen.has_intruder
+    }
+
     fn other_master(&self) -> Option<String> {
         self.inner().screen.other_master.then(|| "a simulated compositor".to_owned())
     }
 
     fn others_have_it_open(&mut self) -> bool {
-        self.inner().screen.other_master
+        let screen = &self.inner().screen;
+        screen.other_master || screen.has_intruder
     }
 
     fn has_console(&self) -> bool {

@@ -130,7 +130,8 @@ fn kernels_setting(core: &Core) -> Option<Setting> {
         || core.is_retrying()
         || core.thermal.is_overheated();
     // At our exit the level goes back, so that the backlight works with no daemon.
-    let others_may_light = core.screen.is_shut_out() && !core.demand.is_stopping();
+    let others_may_commit = core.screen.is_shut_out() || !core.screen.view().master_is_enforced;
+    let others_may_light = others_may_commit && !core.demand.is_stopping();
     let our_commit_will_light = power.is_moving(Signal::Lvds) && !power.is_high(Signal::Lvds);
     match core.kept_down() {
         _ if is_unsafe => Some(Setting::Lock),

@@ -90,6 +90,9 @@ impl Core {
         warnings.extend(self.watch.warnings().iter().map(ToString::to_string));
         warnings.extend(self.frames.loss().cloned().map(News::FramesLost).map(words));
         warnings.extend(sensor_loss.clone());
+        if !screen.view().master_is_enforced {
+            warnings.push(words(News::MasterNotEnforced));
+        }
         if rated_hours.is_some_and(|rated| lit_hours > rated) {
             warnings.push("the backlight is past its rated life".to_owned());
         }

@@ -78,11 +78,24 @@ impl Core {
         false
     }
 
-    /// The display is idle, and the sequence has no use for it just now.
+    /// Uses the display for what the sequence has left over.
     pub(super) fn tend_screen(&mut self) {
-        if let Some(job) = self.next_display_job() {
+        if self.probe_due().is_some_and(|due| due <= self.now) {
+            self.hurry(Job::ProbeLink);
+        } else if self.devices.is_idle(Device::Display)
+            && let Some(job) = self.next_display_job()
+        {
             self.send(job);
         }
+    }
+
+    /// The display may be waiting for another program's commit, which may have stopped the link
+    /// under a lit lamp and gone to sleep. The poll then goes on without it.
+    fn probe_due(&self) -> Option<Time> {
+        let is_blind = !self.devices.is_idle(Device::Display)
+            && self.devices.is_idle(Device::Probe)
+            && self.power.is_steadily_high(Signal::Lvds);
+        if is_blind { Some(self.poll_due()? + FRESH) } else { None }
     }
 
     fn next_display_job(&self) -> Option<DisplayJob> {
@@ -136,9 +149,9 @@ impl Core {
         (self.link_is_steady() && self.kept_down().is_none()).then_some(due)
     }
 
-    pub(super) fn screen_deadlines(&self) -> [Option<Time>; 3] {
+    pub(super) fn screen_deadlines(&self) -> [Option<Time>; 4] {
         let is_needed = self.wants_master() || !self.power.is_high(Signal::Lvds);
         let claim = (is_needed && !self.screen.is_master()).then_some(self.screen.claim_at());
-        [self.poll_due(), self.inspection_due(), claim]
+        [self.poll_due(), self.probe_due(), self.inspection_due(), claim]
     }
 }

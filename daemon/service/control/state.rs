@@ -166,7 +166,7 @@ impl Core {
             Device::Line(line) => Signal::on(line).is_some_and(may_be_high),
             Device::Display => may_be_high(Signal::Lvds),
             Device::Dimmer => may_be_high(Signal::Pwm) || !self.converter.is_settled(self),
-            Device::Solver => false,
+            Device::Probe | Device::Solver => false,
         };
         let failing = self.devices.failing().filter(|&(device, _)| keeps_something_up(device));
         failing.map(|(_, persistence)| persistence).chain(self.devices.stalls()).max()

@@ -3,7 +3,7 @@
 use paneld_model::sequence::Plan;
 use paneld_model::units::{Celsius, Time};
 
-use super::messages::{Action, Device, Done, Exit, Input, Outcome, Persistence};
+use super::messages::{Action, Done, Exit, Input, Outcome, Persistence};
 use super::state::Core;
 use crate::hardware;
 use crate::service::reason::Reason;
@@ -99,6 +99,7 @@ impl Core {
                 self.display_done(job, window, result, persistence);
                 self.take_view(view, persistence);
             }
+            Outcome::Probed { is_down } => self.take_probe(is_down),
             Outcome::Solved(Ok(solution)) => self.relink.solved(solution),
             Outcome::Solved(Err(refusal)) => self.end_change(Err(refusal)),
         }
@@ -118,9 +119,7 @@ impl Core {
         self.tend_dimmer();
         self.tend_frames();
         self.answer_requests();
-        if self.devices.is_idle(Device::Display) {
-            self.tend_screen();
-        }
+        self.tend_screen();
         self.announce();
     }
 

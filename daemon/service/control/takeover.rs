@@ -104,6 +104,9 @@ impl Core {
             now,
         };
         core.outbox.record();
+        if !survey.view.master_is_enforced {
+            core.outbox.tell(News::MasterNotEnforced);
+        }
         if chosen != start.saved.brightness {
             core.saving.changed(now);
         }

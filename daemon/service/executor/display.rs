@@ -37,7 +37,7 @@ impl DisplayWorker {
     /// `afresh` reads the link and the other master's name even where they should not have changed.
     pub fn view(&mut self, afresh: bool) -> hardware::Result<View> {
         let view = self.look(afresh);
-        self.last = Some(view.clone().map(|view| View { frame: None, ..view }));
+        self.last = Some(view.clone().map(|view| View { frame: None, was_down: false, ..view }));
         view
     }
 
@@ -45,15 +45,19 @@ impl DisplayWorker {
         let (display, now) = (&mut self.display, self.clock.now());
         let (frame, lease, is_master) =
             (display.vblank(), display.lease_state(), display.is_master());
-        let is_shared = !is_master || lease != LeaseState::None;
-        let others_open = !is_master && display.others_have_it_open();
+        let master_is_enforced = display.is_enforced();
+        let is_ours_alone = is_master && master_is_enforced;
+        let is_shared = !is_ours_alone || lease != LeaseState::None;
+        let others_open = !is_ours_alone && display.others_have_it_open();
         let link_up = (is_shared || afresh).then(|| display.link_up()).transpose()?;
+        let has_company = others_open || lease != LeaseState::None;
+        let was_down = display.has_dropped(has_company && link_up == Some(true));
 
         let last = self.last.as_ref().and_then(|last| last.as_ref().ok());
         // The lamp is burning with no link, and nothing may delay that news.
         let has_dropped = link_up == Some(false) && last.is_some_and(|l| l.link_up == Some(true));
         let is_old = now >= self.name_at || last.is_none_or(|last| last.others_open != others_open);
-        let other_master = if !(others_open || lease != LeaseState::None) {
+        let other_master = if !has_company {
             None
         } else if afresh || is_old && !has_dropped {
             self.name_at = now + NAME_REFRESH;
@@ -62,7 +66,16 @@ impl DisplayWorker {
             last.and_then(|last| last.other_master.clone())
         };
         let has_console = display.has_console();
-        Ok(View { link_up, others_open, has_console, other_master, lease, frame })
+        Ok(View {
+            link_up,
+            others_open,
+            has_console,
+            other_master,
+            lease,
+            frame,
+            was_down,
+            master_is_enforced,
+        })
     }
 
     fn run(&mut self, job: DisplayJob) -> hardware::Result<DisplayReply> {

@@ -1,6 +1,6 @@
 //! Does what the core decides: one action a turn, with the result fed back as the next input.
 //!
-//! GPIO lines are set here and now. Whatever can block goes to a `Lane`, so that this thread is
+//! GPIO lines are set, and the link is probed, here and now. Whatever can block goes to a `Lane`, so that this thread is
 //! always free to answer a fault. Retry and back-off live here alone: after a failure the device
 //! rests, and the core hears of it again only when it may be tried.
 
@@ -30,7 +30,7 @@ use super::record::RecordFile;
 use super::refusal::Refusal;
 use super::saved::Saved;
 use crate::hardware::sim::VirtualTime;
-use crate::hardware::{Clock, Hardware, Lines};
+use crate::hardware::{Clock, Hardware, Lines, LinkProbe};
 use paneld_model::profile::{Line, Setup};
 use paneld_model::units::Time;
 
@@ -53,6 +53,7 @@ pub struct Executor {
     core: Core,
     clock: Arc<dyn Clock>,
     lines: Box<dyn Lines>,
+    probe: Arc<dyn LinkProbe>,
     lanes: BTreeMap<Device, Lane>,
     /// What the lanes' threads have to say.
     reports: Option<mpsc::Receiver<Input>>,
@@ -74,7 +75,7 @@ impl Executor {
         start: Start,
         record: Option<RecordFile>,
     ) -> Result<Self, Refusal> {
-        let clock = hardware.clock.clone();
+        let (clock, probe) = (hardware.clock.clone(), hardware.display.probe());
         let mut display = DisplayWorker::new(hardware.display, clock.clone());
         let mut dimmer = DimmerWorker::new(hardware.dimmer, clock.clone());
         let survey =
@@ -95,6 +96,7 @@ impl Executor {
             last_request: 0,
             has_begun: false,
             clock,
+            probe,
             record,
         })
     }
@@ -210,6 +212,7 @@ impl Executor {
                 (ended, Outcome::Line { line, high, result: result.map_err(failure) })
             }
             Job::ReadStatus => (began, Outcome::Status(self.lines.get(Line::Status))),
+            Job::ProbeLink => (began, Outcome::Probed { is_down: self.probe.is_surely_down() }),
             job => {
                 self.patience.watch(job.device(), began);
                 return self.lanes.get_mut(&job.device()).expect("the rest have lanes").give(job);

@@ -120,6 +120,6 @@ fn classify(outcome: &Outcome) -> Option<(Task, bool)> {
             };
             (task, result.is_err() || view.is_err())
         }
-        Outcome::Solved(_) => return None,
+        Outcome::Solved(_) | Outcome::Probed { .. } => return None,
     })
 }

@@ -34,8 +34,8 @@ impl Card {
         file.map(Self).map_err(|error| sysfs::cannot_open(path, &error))
     }
 
-    /// Only a master may authenticate. Token 0 is never valid, so nothing comes of asking.
-    pub fn is_master(&self) -> bool {
+    /// Whoever may commit may also authenticate. Token 0 is never valid, so nothing comes of asking.
+    pub fn may_commit(&self) -> bool {
         let answer = drm_ffi::auth::auth_magic_token(self.as_fd(), 0);
         !answer.is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied)
     }

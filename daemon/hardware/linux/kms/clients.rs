@@ -35,6 +35,17 @@ impl Client {
         ["paneld", STANDBY, GONE].contains(&self.command.as_str())
     }
 
+    /// Linux 6.1 lists the thread that opened the card, and later kernels its process.
+    fn by_process(self, proc: &Path) -> Self {
+        let leader = || {
+            let status = sysfs::read(proc.join(format!("{}/status", self.pid)))?;
+            let pid = status.lines().find_map(|line| line.strip_prefix("Tgid:"))?.trim();
+            let command = sysfs::read(proc.join(pid).join("comm"))?;
+            Some(Self { command, pid: pid.parse().ok()?, master: self.master })
+        };
+        leader().unwrap_or(self)
+    }
+
     fn is_seat_manager(&self) -> bool {
         SEAT_MANAGERS.contains(&self.command.as_str())
     }
@@ -47,9 +58,10 @@ impl Client {
         }
         // The service may not look at other processes, but it can see who made each picture.
         let manager = &self.command;
-        let painter = || painters(card, ours).pop().map(|name| one_line(&name).to_string());
         either(&openers(card))
-            .or_else(|| painter().map(|name| format!("{name} (through {manager})")))
+            .or_else(|| {
+                newest_painter(card, ours).map(|name| format!("{name} (through {manager})"))
+            })
             .unwrap_or_else(|| format!("the program for which {manager} opened the card"))
     }
 
@@ -78,7 +90,8 @@ pub fn console_picture(card: &Path) -> Option<u32> {
 
 /// None where debugfs is out of reach.
 pub fn clients(card: &Path) -> Option<Vec<Client>> {
-    Some(debugfs(card, "clients")?.lines().skip(1).filter_map(parse).collect())
+    let rows = debugfs(card, "clients")?;
+    Some(rows.lines().skip(1).filter_map(parse).map(|it| it.by_process("/proc".as_ref())).collect())
 }
 
 /// The command fills 20 columns and may hold spaces; then come its ID, the minor and `y` or `n`.
@@ -87,6 +100,11 @@ fn parse(row: &str) -> Option<Client> {
     let mut fields = rest.split_whitespace();
     let pid = fields.next()?.parse().ok()?;
     Some(Client { command: command.trim().to_owned(), pid, master: fields.nth(1)? == "y" })
+}
+
+/// The thread that made the newest picture that is not among `ours`.
+pub fn newest_painter(card: &Path, ours: &[u32]) -> Option<String> {
+    painters(card, ours).pop().map(|name| one_line(&name).to_string())
 }
 
 /// The threads that made the card's frame buffers, but for the console's and `ours`, oldest first.
@@ -131,4 +149,18 @@ fn openers(card: &Path) -> Vec<Client> {
             .filter(|c| !c.is_paneld() && !c.is_seat_manager())
     };
     sysfs::entries("/proc", "").iter().filter_map(opener).collect()
+}
+
+#[test]
+fn a_client_that_is_listed_by_its_thread_is_named_by_its_process() {
+    let proc = tempfile::tempdir().unwrap();
+    for (pid, file, text) in
+        [(41, "status", "Name:\tdisplay\nTgid:\t37\n"), (37, "comm", "paneld\n")]
+    {
+        fs::create_dir(proc.path().join(pid.to_string())).unwrap();
+        fs::write(proc.path().join(format!("{pid}/{file}")), text).unwrap();
+    }
+    let row = |pid| parse(&format!("{:>20} {pid:>5}   0   y    y     0          0", "display"));
+    let named = |pid| row(pid).unwrap().by_process(proc.path()).to_string();
+    assert_eq!([named(41), named(42)], ["paneld (process 37)", "display (process 42)"]);
 }

@@ -14,18 +14,20 @@ use drm::control::{Device as _, Event, PageFlipFlags, framebuffer};
 use drm::{ClientCapability, Device as _, VblankWaitFlags, VblankWaitTarget};
 
 use super::card::{Card, retry};
-use super::clients::{clients, name_master};
+use super::clients::{clients, name_master, newest_painter};
 use super::clock::{LinkClock, Reading};
 use super::find::Port;
 use super::lease::Lessor;
+use super::master::Permission;
 use super::pictures::Pictures;
 use super::pipe::{Commit, Pipe};
-use super::watch::Watch;
+use super::tripwire::Tripwire;
+use super::watch::{LinkFiles, Openings};
 use crate::hardware::linux::clock::is_ready;
 use crate::hardware::linux::store::Store;
 use crate::hardware::{
-    Canvas, Display, DisplayWarning, Error, ErrorKind, Lease, LeaseState, Leasing, Mastership,
-    Modesetting, Picture, Result, Scanout, Swap, Vblanks,
+    Canvas, Display, DisplayWarning, Error, ErrorKind, Lease, LeaseState, Leasing, LinkProbe,
+    Mastership, Modesetting, Picture, Result, Scanout, Swap, Vblanks,
 };
 use paneld_model::mode::Mode;
 use paneld_model::patterns::Eye;
@@ -39,9 +41,12 @@ pub struct Kms {
     store: Store,
     keeper: Arc<Card>,
     master: Option<Card>,
+    permission: Permission,
     pipe: Pipe,
     pictures: Pictures,
-    watch: Watch,
+    link: Arc<LinkFiles>,
+    openings: Openings,
+    tripwire: Tripwire,
     lessor: Lessor,
     clocks: Vec<LinkClock>,
 }
@@ -65,13 +70,16 @@ impl Kms {
 
         let atomic = !setup.board.display.legacy && keeper.go_atomic();
         let pipe = (keeper.set_client_capability(ClientCapability::UniversalPlanes, true))
-            .and_then(|()| Pipe::find(&keeper, &port.connector, atomic))
+            .and_then(|()| Pipe::find(&keeper, &port, atomic))
             .map_err(|error| failed(&port, "use", &error))?;
         let keeper = Arc::new(keeper);
         Ok(Self {
-            master: store.get(MASTER).map(Card::from).filter(Card::is_master),
+            master: store.get(MASTER).map(Card::from).filter(Card::may_commit),
+            permission: Permission::find(&keeper, &port.card)?,
             pictures: Pictures::new(keeper.clone(), &port, setup),
-            watch: Watch::new(&port, setup.kernel_vcc())?,
+            link: Arc::new(LinkFiles::open(&port, setup.kernel_vcc())?),
+            openings: Openings::watch(&port.card),
+            tripwire: Tripwire::default(),
             lessor: Lessor::new(store.clone()),
             clocks: LinkClock::all(setup),
             port,
@@ -87,7 +95,7 @@ impl Kms {
 
     fn find_pipe_again(&mut self) -> Result {
         if !self.pipe.is_still_ours(&self.keeper).map_err(|e| failed(&self.port, "read", &e))? {
-            self.pipe = Pipe::find(&self.keeper, &self.port.connector, self.pipe.atomic)
+            self.pipe = Pipe::find(&self.keeper, &self.port, self.pipe.atomic)
                 .map_err(|error| failed(&self.port, "use", &error))?;
         }
         Ok(())
@@ -97,7 +105,7 @@ impl Kms {
     fn running(&mut self) -> Result<Option<(Mode, Option<framebuffer::Handle>)>> {
         let mut now = None;
         if self.pipe.is_fed(&self.keeper).map_err(|e| failed(&self.port, "read", &e))?
-            && self.watch.connector_on().unwrap_or(true)
+            && self.link.connector_on().unwrap_or(true)
         {
             self.find_pipe_again()?;
             now = self.pipe.current(&self.keeper).map_err(|e| failed(&self.port, "read", &e))?;
@@ -111,6 +119,16 @@ impl Kms {
 
     fn own_frames(&self) -> Vec<framebuffer::Handle> {
         self.keeper.resource_handles().map(|all| all.fbs).unwrap_or_default()
+    }
+
+    /// For a claim, whose descriptor is open beside the keeper.
+    fn has_intruder(&mut self) -> bool {
+        if self.permission.is_enforced() || !self.openings.others_have_it_open(2) {
+            return false;
+        }
+        self.pictures.look_for_console();
+        let console = self.pictures.console_id();
+        self.permission.has_intruder(&self.keeper, |id| Some(id) == console)
     }
 
     /// Frees the pictures that the one just shown has replaced.
@@ -130,13 +148,25 @@ fn failed(port: &Port, doing: &str, error: &io::Error) -> Error {
 
 impl Display for Kms {
     fn wakers(&self) -> Vec<BorrowedFd<'_>> {
-        // While we are master, nobody who opens the card can touch the link.
-        let opens = self.watch.waker().filter(|_| self.master.is_none());
+        let is_ours_alone = self.master.is_some() && self.permission.is_enforced();
+        let opens = if is_ours_alone { None } else { self.openings.waker() };
         [Some(self.keeper.as_fd()), self.lessor.waker(), opens].into_iter().flatten().collect()
     }
 }
 
 impl Modesetting for Kms {
+    fn probe(&self) -> Arc<dyn LinkProbe> {
+        self.link.clone()
+    }
+
+    fn has_dropped(&mut self, keep_watching: bool) -> bool {
+        let has_dropped = self.tripwire.was_tripped();
+        if keep_watching {
+            self.tripwire.set(&self.keeper, self.pipe.index);
+        }
+        has_dropped
+    }
+
     fn scanout(&mut self) -> Result<Option<Scanout>> {
         let Some((mode, frame)) = self.running()? else { return Ok(None) };
         let ours = |frame| self.pictures.is_console(frame) || self.own_frames().contains(&frame);
@@ -144,7 +174,7 @@ impl Modesetting for Kms {
     }
 
     fn link_up(&mut self) -> Result<bool> {
-        let up = self.watch.link_up().map_err(|error| failed(&self.port, "read", &error))?;
+        let up = self.link.read().map_err(|error| failed(&self.port, "read", &error))?;
         if !up {
             self.pictures.note_stopped();
             // Another program has had the screen, so an old pattern is no longer what is expected.
@@ -229,7 +259,7 @@ impl Mastership for Kms {
     fn claim(&mut self) -> Result<bool> {
         if self.master.is_none() {
             let card = Card::open(&self.port.card)?;
-            if !card.is_master() {
+            if !self.permission.is_master(&card) || self.has_intruder() {
                 return Ok(false);
             }
             if self.pipe.atomic {
@@ -254,13 +284,19 @@ impl Mastership for Kms {
         self.master.is_some()
     }
 
+    fn is_enforced(&self) -> bool {
+        self.permission.is_enforced()
+    }
+
     fn other_master(&self) -> Option<String> {
         let ours: Vec<u32> = self.own_frames().into_iter().map(u32::from).collect();
-        name_master(clients(&self.port.card)?, &self.port.card, &ours)
+        let master = name_master(clients(&self.port.card)?, &self.port.card, &ours);
+        let intruder = || newest_painter(&self.port.card, &ours);
+        if self.permission.is_enforced() { master } else { master.or_else(intruder) }
     }
 
     fn others_have_it_open(&mut self) -> bool {
-        self.watch.others_have_it_open(1 + usize::from(self.master.is_some()))
+        self.openings.others_have_it_open(1 + usize::from(self.master.is_some()))
     }
 
     fn has_console(&self) -> bool {
@@ -300,7 +336,7 @@ impl Vblanks for Kms {
     fn vblank(&mut self) -> Option<u32> {
         let events = is_ready(self.keeper.as_fd()).then(|| self.keeper.receive_events().ok())??;
         let frames = events.filter_map(|event| match event {
-            Event::Vblank(vblank) => Some(vblank.frame),
+            Event::Vblank(vblank) if !self.tripwire.take(&vblank) => Some(vblank.frame),
             _ => None,
         });
         frames.last()

@@ -17,12 +17,27 @@ pub struct Port {
     /// The display controller's device name.
     pub device: String,
     pub driver: String,
+    /// The path of the panel's regulator in the device tree, where that is known.
+    pub supply: Option<String>,
 }
 
 impl Port {
     /// The same for the same hardware, whatever number the card has.
     pub fn identity(&self) -> String {
         format!("{}-{}", self.device, self.connector)
+    }
+
+    /// Whether it is the connector that DRM's calls know by this type and number. A driver may give
+    /// one a name of its own, as Rockchip's does `LVDS-DUAL`; the usual name is then not in sysfs.
+    pub fn is(&self, kind: &str, number: u32) -> bool {
+        let usual = format!("{kind}-{number}");
+        let is_renamed = self.number().is_none() && self.connector.starts_with(kind);
+        let sibling = format!("{}-{usual}", sysfs::file_name(&self.card));
+        self.connector == usual || is_renamed && !self.folder.with_file_name(sibling).exists()
+    }
+
+    fn number(&self) -> Option<u32> {
+        self.connector.rsplit_once('-')?.1.parse().ok()
     }
 
     /// The `fb` device in sysfs, where the kernel emulates one on this card.
@@ -37,10 +52,10 @@ impl Port {
             sysfs::read(console.join("name"))
                 .is_some_and(|name| name.ends_with("frame buffer device"))
         };
-        match Path::new("/proc/fb").exists() {
-            true => self.console().is_some(),
-            false => sysfs::entries("/sys/class/vtconsole", "vtcon").iter().any(is_framebuffer),
+        if Path::new("/proc/fb").exists() {
+            return self.console().is_some();
         }
+        sysfs::entries("/sys/class/vtconsole", "vtcon").iter().any(is_framebuffer)
     }
 
     fn read(folder: PathBuf) -> Option<Self> {
@@ -51,6 +66,7 @@ impl Port {
             card: Path::new("/dev/dri").join(card),
             connector: connector.to_owned(),
             folder,
+            supply: None,
             driver: sysfs::link_name(device.join("driver")).unwrap_or_default(),
             device: sysfs::link_name(device)?,
         })

@@ -7,11 +7,13 @@ mod display;
 mod find;
 mod frames;
 mod lease;
+mod master;
 mod modes;
 mod objects;
 mod pictures;
 mod pipe;
 mod shape;
+mod tripwire;
 mod watch;
 
 pub use clients::{clients, debugfs, other_master};

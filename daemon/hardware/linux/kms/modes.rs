@@ -23,7 +23,8 @@ pub fn to_drm(mode: &Mode) -> drm::control::Mode {
         vtotal: mode.vtotal,
         vrefresh: mode.rate().hz().round() as u32,
         flags: flags.bits(),
-        type_: drm_ffi::DRM_MODE_TYPE_USERDEF,
+        // The STM32's LTDC takes any other mode only within 50 Hz of a clock that it can make.
+        type_: drm_ffi::DRM_MODE_TYPE_USERDEF | drm_ffi::DRM_MODE_TYPE_PREFERRED,
         ..Default::default()
     };
     let name = format!("{}x{}", mode.hdisplay, mode.vdisplay);

@@ -64,20 +64,30 @@ pub struct Planes {
 }
 
 impl Planes {
-    /// None if the driver has no primary plane for it.
+    /// None if the driver has no primary plane for it that another output is not using.
     pub fn find(card: &Card, crtc: crtc::Handle) -> io::Result<Option<Self>> {
         let resources = card.resource_handles()?;
-        let mut all = card.plane_handles()?;
-        all.retain(|&plane| {
-            let info = card.get_plane(plane);
-            info.is_ok_and(|info| resources.filter_crtcs(info.possible_crtcs()).contains(&crtc))
-        });
-        let is_primary = |plane: &Object<_>| {
-            plane.properties.get("type").is_some_and(|&(_, kind)| kind == PlaneType::Primary as u64)
-        };
-        let primary =
-            all.iter().find_map(|&plane| Object::read(card, plane).ok().filter(is_primary));
-        Ok(primary.map(|primary| Self { primary, all }))
+        let (mut all, mut primaries, mut uses) = (Vec::new(), Vec::new(), Vec::new());
+        for plane in card.plane_handles()? {
+            let (info, object) = (retry(|| card.get_plane(plane))?, Object::read(card, plane)?);
+            let fits = resources.filter_crtcs(info.possible_crtcs()).contains(&crtc);
+            all.extend(fits.then_some(plane));
+            if object.properties.get("type").is_some_and(|it| it.1 == PlaneType::Primary as u64) {
+                primaries.push(object);
+                uses.push(match info.crtc() {
+                    Some(user) if user == crtc => Use::Ours,
+                    None if fits => Use::Free,
+                    _ => Use::Barred,
+                });
+            }
+        }
+        let place = resources.crtcs().iter().position(|&other| other == crtc);
+        Ok(choose(&uses, place).map(|index| Self { primary: primaries.swap_remove(index), all }))
+    }
+
+    /// Another output has taken our plane since it was chosen.
+    pub fn is_taken(&self, card: &Card, crtc: crtc::Handle) -> io::Result<bool> {
+        Ok(retry(|| card.get_plane(self.primary.handle))?.crtc().is_some_and(|user| user != crtc))
     }
 
     /// A request that clears every plane on `crtc`, since a compositor may have left some.
@@ -90,4 +100,31 @@ impl Planes {
         }
         request
     }
+}
+
+/// A primary plane, as one CRTC sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Use {
+    Ours,
+    Free,
+    /// It cannot go on this CRTC, or is on another.
+    Barred,
+}
+
+/// Some controllers let every plane go on every CRTC. Each CRTC still has its own, which the console
+/// and the legacy calls take: no call names it, but drivers make them in the CRTCs' order.
+fn choose(primaries: &[Use], crtc: Option<usize>) -> Option<usize> {
+    let own = crtc.filter(|&index| primaries.get(index).is_some_and(|it| *it != Use::Barred));
+    let first = |wanted| primaries.iter().position(|&it| it == wanted);
+    own.or(first(Use::Ours)).or(first(Use::Free))
+}
+
+#[test]
+fn a_crtc_gets_its_own_primary_plane_and_never_one_that_another_is_using() {
+    use Use::{Barred, Free, Ours};
+    assert_eq!(choose(&[Free, Free, Free], Some(1)), Some(1));
+    assert_eq!(choose(&[Ours, Free], Some(1)), Some(1));
+    assert_eq!(choose(&[Free, Barred, Ours], Some(1)), Some(2));
+    assert_eq!(choose(&[Barred, Free], Some(0)), Some(1));
+    assert_eq!(choose(&[Barred, Barred], Some(1)), None);
 }

@@ -64,6 +64,10 @@ impl Pictures {
         self.hands_over && self.console.is_some_and(|console| console.id == frame)
     }
 
+    pub fn console_id(&self) -> Option<u32> {
+        self.console.map(|console| console.id.into())
+    }
+
     fn shape(&self, frame: framebuffer::Handle) -> Option<Shape> {
         let buffer = shape::keeps_first_shape(&self.port).then(|| Buffer::read(&self.card, frame));
         buffer.flatten().map(|buffer| buffer.shape)

@@ -2,9 +2,11 @@
 
 use std::io;
 
+use drm::control::atomic::AtomicModeReq;
 use drm::control::{AtomicCommitFlags, Device, RawResourceHandle, connector, crtc, framebuffer};
 
 use super::card::{Card, retry};
+use super::find::Port;
 use super::modes::{from_drm, to_drm};
 use super::objects::{NEUTRAL_CRTC, NEUTRAL_PLANE, Object, Planes};
 use paneld_model::mode::Mode;
@@ -43,12 +45,12 @@ fn feeder(card: &Card, connector: connector::Handle) -> io::Result<Option<crtc::
 
 impl Pipe {
     /// With the CRTC that feeds the connector, or else an idle one.
-    pub fn find(card: &Card, name: &str, atomic: bool) -> io::Result<Self> {
+    pub fn find(card: &Card, port: &Port, atomic: bool) -> io::Result<Self> {
         let resources = card.resource_handles()?;
         let connectors = resources.connectors().iter();
         let connector = connectors
             .filter_map(|&handle| card.get_connector(handle, false).ok())
-            .find(|info| format!("{}-{}", info.interface().as_str(), info.interface_id()) == name)
+            .find(|info| port.is(info.interface().as_str(), info.interface_id()))
             .ok_or_else(|| missing("connector"))?;
         let encoders = connector.encoders().iter().filter_map(|&e| card.get_encoder(e).ok());
         let mut possible = encoders.flat_map(|e| resources.filter_crtcs(e.possible_crtcs()));
@@ -80,10 +82,12 @@ impl Pipe {
         Ok(feeder(card, self.connector.handle)?.is_some())
     }
 
-    /// A compositor may have moved the connector to another CRTC, or given ours to another output.
+    /// A compositor may have moved the connector to another CRTC, or given our CRTC or our plane to
+    /// another output.
     pub fn is_still_ours(&self, card: &Card) -> io::Result<bool> {
         let feeder = feeder(card, self.connector.handle)?;
-        Ok(feeder.map_or_else(|| is_idle(card, self.crtc()), |crtc| crtc == self.crtc()))
+        let has_crtc = feeder.map_or_else(|| is_idle(card, self.crtc()), |it| it == self.crtc());
+        Ok(has_crtc && !self.planes.is_taken(card, self.crtc())?)
     }
 
     /// What a lease holds. Without the atomic interface the kernel adds the planes itself.
@@ -158,18 +162,60 @@ impl Pipe {
         retry(|| card.set_crtc(self.crtc(), Some(frame), (0, 0), &connectors, Some(mode)))
     }
 
+    /// Stops the link by the gentlest commit that the driver takes.
     pub fn disable(&self, card: &Card) -> io::Result<()> {
+        let mut clones = Vec::new();
+        for &connector in card.resource_handles()?.connectors() {
+            if connector != self.connector.handle && feeder(card, connector)? == Some(self.crtc()) {
+                clones.push(connector);
+            }
+        }
+        if !clones.is_empty() && self.leave_crtc(card, &clones).is_ok() {
+            return Ok(());
+        }
+        match self.stop_crtc(card, &clones) {
+            // The STM32MP25's transmitter refuses a connector that has no CRTC.
+            Err(error) if error.kind() == io::ErrorKind::InvalidInput => self.blank(card),
+            result => result,
+        }
+    }
+
+    /// The CRTC runs on for the other outputs that show its picture.
+    fn leave_crtc(&self, card: &Card, clones: &[connector::Handle]) -> io::Result<()> {
+        if !self.atomic {
+            let now = retry(|| card.get_crtc(self.crtc()))?;
+            let (frame, place, mode) = (now.framebuffer(), now.position(), now.mode());
+            return retry(|| card.set_crtc(self.crtc(), frame, place, clones, mode));
+        }
+        let mut request = AtomicModeReq::new();
+        self.connector.add(&mut request, &[("CRTC_ID", 0)]);
+        modeset(card, &request)
+    }
+
+    fn stop_crtc(&self, card: &Card, clones: &[connector::Handle]) -> io::Result<()> {
         if !self.atomic {
             return retry(|| card.set_crtc(self.crtc(), None, (0, 0), &[], None));
         }
         let mut request = self.planes.cleared(card, self.crtc());
-        // The kernel will not stop a CRTC that still feeds a clone of the panel.
-        for &connector in card.resource_handles()?.connectors() {
-            if feeder(card, connector)? == Some(self.crtc()) {
-                self.connector.add_for(connector, &mut request, &[("CRTC_ID", 0)]);
-            }
+        // The kernel will not stop a CRTC that still feeds anything.
+        for &connector in clones.iter().chain([&self.connector.handle]) {
+            self.connector.add_for(connector, &mut request, &[("CRTC_ID", 0)]);
         }
         self.crtc.add(&mut request, &[("MODE_ID", 0), ("ACTIVE", 0)]);
-        retry(|| card.atomic_commit(AtomicCommitFlags::ALLOW_MODESET, request.clone()))
+        modeset(card, &request)
     }
+
+    /// The connector keeps its CRTC, and that its mode.
+    fn blank(&self, card: &Card) -> io::Result<()> {
+        if !self.atomic {
+            return self.connector.set(card, &[("DPMS", drm_ffi::DRM_MODE_DPMS_OFF.into())]);
+        }
+        let mut request = AtomicModeReq::new();
+        self.crtc.add(&mut request, &[("ACTIVE", 0)]);
+        modeset(card, &request)
+    }
+}
+
+fn modeset(card: &Card, request: &AtomicModeReq) -> io::Result<()> {
+    retry(|| card.atomic_commit(AtomicCommitFlags::ALLOW_MODESET, request.clone()))
 }

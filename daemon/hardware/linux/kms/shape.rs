@@ -46,12 +46,20 @@ impl Shape {
 }
 
 impl Buffer {
+    /// By the older call, which every kernel has.
+    pub fn exists(card: &Card, id: framebuffer::Handle) -> bool {
+        match drm_ffi::mode::get_framebuffer(card.as_fd(), id.into()) {
+            Ok(info) => {
+                close_handles(card, [info.handle]);
+                true
+            }
+            Err(error) => error.kind() != std::io::ErrorKind::NotFound,
+        }
+    }
+
     pub fn read(card: &Card, id: framebuffer::Handle) -> Option<Self> {
         let info = drm_ffi::mode::get_framebuffer2(card.as_fd(), id.into()).ok()?;
-        // Root is given handles too, which would keep another program's memory alive.
-        for handle in info.handles.into_iter().filter(|&handle| handle != 0) {
-            let _ = drm_ffi::gem::close(card.as_fd(), handle);
-        }
+        close_handles(card, info.handles);
         let shape =
             Shape { format: info.pixel_format, modifier: info.modifier[0], pitch: info.pitches[0] };
         Some(Self { id, shape, width: info.width, height: info.height })
@@ -74,6 +82,13 @@ impl Buffer {
         }
         let mut all = (1..=LAST_CONSOLE_ID).filter_map(|id| Self::read(card, from_u32(id)?));
         all.find(|found| (found.width, found.height, found.shape.pitch) == (width, height, pitch))
+    }
+}
+
+/// Root is given handles for a picture's memory, which would keep another program's alive.
+fn close_handles(card: &Card, handles: impl IntoIterator<Item = u32>) {
+    for handle in handles.into_iter().filter(|&handle| handle != 0) {
+        let _ = drm_ffi::gem::close(card.as_fd(), handle);
     }
 }
 

@@ -3,64 +3,83 @@
 //! Nothing announces a modeset, and DRM's own queries take locks that a commit holds for its whole
 //! length: with the kernel's VCC, through T4. These sysfs files take none.
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
+use paneld_tree::overlay::REGULATOR_NAME;
 
 use super::clients::clients;
 use super::find::Port;
-use crate::hardware::Result;
 use crate::hardware::linux::sysfs;
-use paneld_tree::overlay::REGULATOR_NAME;
+use crate::hardware::{LinkProbe, Result};
 
-pub struct Watch {
-    card: PathBuf,
+pub struct LinkFiles {
     enabled: File,
-    was_enabled: Cell<bool>,
+    was_enabled: AtomicBool,
     dpms: File,
-    /// The connector looks on all through a modeset, while VCC goes down and up.
+    /// The connector looks on until a commit has ended, sleeps and all, and all through a modeset.
+    /// The panel's regulator tells at once.
     regulator_users: Option<File>,
-    /// Wakes us when anyone opens or closes the card.
-    opens: Option<Inotify>,
-    alone: bool,
 }
 
-impl Watch {
-    pub fn new(port: &Port, kernel_vcc: bool) -> Result<Self> {
+impl LinkFiles {
+    pub fn open(port: &Port, kernel_vcc: bool) -> Result<Self> {
         let open = |path: PathBuf| File::open(&path).map_err(|e| sysfs::cannot_open(&path, &e));
-        let regulator =
-            (sysfs::entries("/sys/class/regulator", "regulator").into_iter()).find(|path| {
-                kernel_vcc && sysfs::read(path.join("name")).as_deref() == Some(REGULATOR_NAME)
-            });
-        let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).ok();
-        let events = AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE;
+        let is_panels = |regulator: &PathBuf| match &port.supply {
+            Some(node) => sysfs::has_tree_path(regulator, node),
+            None => sysfs::read(regulator.join("name")).as_deref() == Some(REGULATOR_NAME),
+        };
+        let regulators = sysfs::entries("/sys/class/regulator", "regulator");
+        let regulator = if kernel_vcc { regulators.into_iter().find(is_panels) } else { None };
         Ok(Self {
-            card: port.card.clone(),
             enabled: open(port.folder.join("enabled"))?,
-            was_enabled: Cell::new(false),
+            was_enabled: AtomicBool::new(false),
             dpms: open(port.folder.join("dpms"))?,
             regulator_users: regulator.map(|path| open(path.join("num_users"))).transpose()?,
-            opens: opens.filter(|opens| opens.add_watch(&port.card, events).is_ok()),
-            alone: false,
         })
     }
 
     /// `dpms` says On until the first modeset, so `enabled` must have been true once. It cannot be
     /// asked every time: it blinks during an ordinary page flip.
     pub fn connector_on(&self) -> io::Result<bool> {
-        if !self.was_enabled.get() {
-            self.was_enabled.set(sysfs::reread(&self.enabled)? == "enabled");
+        if !self.was_enabled.load(Ordering::Relaxed) {
+            if sysfs::reread(&self.enabled)? != "enabled" {
+                return Ok(false);
+            }
+            self.was_enabled.store(true, Ordering::Relaxed);
         }
-        Ok(self.was_enabled.get() && sysfs::reread(&self.dpms)? == "On")
+        Ok(sysfs::reread(&self.dpms)? == "On")
     }
 
-    pub fn link_up(&self) -> io::Result<bool> {
+    pub fn read(&self) -> io::Result<bool> {
         let users = self.regulator_users.as_ref().map(sysfs::reread).transpose()?;
         Ok(users.as_deref() != Some("0") && self.connector_on()?)
+    }
+}
+
+impl LinkProbe for LinkFiles {
+    fn is_surely_down(&self) -> bool {
+        matches!(self.read(), Ok(false))
+    }
+}
+
+/// Wakes us when anyone opens or closes the card.
+pub struct Openings {
+    card: PathBuf,
+    opens: Option<Inotify>,
+    alone: bool,
+}
+
+impl Openings {
+    pub fn watch(card: &Path) -> Self {
+        let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).ok();
+        let events = AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE;
+        let opens = opens.filter(|opens| opens.add_watch(card, events).is_ok());
+        Self { card: card.to_owned(), opens, alone: false }
     }
 
     /// `ours` is how many of the card's descriptors are our own.

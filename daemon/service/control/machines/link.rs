@@ -23,7 +23,7 @@ use crate::hardware::{DisplayWarning, Picture, Scanout};
 const INSPECT_LESSEE: Span = Span::from_secs(1);
 /// A program that has just opened the card will have its first picture up by then.
 const INSPECT_NEWCOMER: Span = Span::from_secs(1);
-/// Seldom, since an inspection waits for another program's commit, and the poll waits with it.
+/// Seldom, since an inspection waits for another program's commit.
 const INSPECT_OTHERS: Span = Span::from_secs(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +50,8 @@ enum Restoring {
 pub enum Company {
     None,
     Others,
-    Lessee,
+    /// A lessee, or any program where the kernel lets it commit while we are master.
+    Guest,
 }
 
 pub struct LinkWatch {
@@ -60,6 +61,8 @@ pub struct LinkWatch {
     picture: Picture,
     /// Another program's was up when we last knew.
     is_covered: bool,
+    /// It has been down, and we have yet to learn whether it stays so.
+    has_dropped: bool,
     /// The mode that has been allocated for and tested.
     prepared: Option<Mode>,
     warnings: Vec<DisplayWarning>,
@@ -73,6 +76,7 @@ impl LinkWatch {
             restoring: Restoring::Unneeded,
             picture: Picture::Resting,
             is_covered: false,
+            has_dropped: false,
             prepared: None,
             warnings: Vec::new(),
             inspect_at: running.map(|_| now),
@@ -140,7 +144,7 @@ impl LinkWatch {
     }
 
     pub fn stopped(&mut self) {
-        self.state = State::Stopped { by_other: false };
+        (self.state, self.has_dropped) = (State::Stopped { by_other: false }, false);
         self.warnings.clear();
     }
 
@@ -182,6 +186,16 @@ impl LinkWatch {
         if let State::Running(mode) | State::Stale(mode) = &mut self.state {
             *mode = found;
         }
+    }
+
+    pub fn dropped(&mut self, now: Time) {
+        (self.has_dropped, self.inspect_at) = (true, Some(now));
+    }
+
+    /// Says whether it has been down and is back, by what an inspection has just found.
+    pub fn has_come_back(&mut self, found: Option<Mode>) -> bool {
+        let has_other_mode = self.running().is_some_and(|earlier| Some(earlier) != found);
+        found.is_some() && (std::mem::take(&mut self.has_dropped) || has_other_mode)
     }
 
     pub fn leased(&mut self, now: Time) {
@@ -227,7 +241,7 @@ impl LinkWatch {
         self.inspect_at = match company {
             Company::None => None,
             Company::Others => Some(now + INSPECT_OTHERS),
-            Company::Lessee => Some(now + INSPECT_LESSEE),
+            Company::Guest => Some(now + INSPECT_LESSEE),
         };
         let earlier = std::mem::replace(&mut self.warnings, warnings);
         self.warnings.iter().copied().filter(|warning| !earlier.contains(warning)).collect()

@@ -230,9 +230,9 @@ impl Power {
         self.note_as(edge, edge)
     }
 
-    /// The link stopped `asleep` ago. Our clock has stood still since, so the trace has it now.
-    pub fn note_sleep(&mut self, asleep: Span, now: Time) -> Vec<News> {
-        self.cause = Cause::Slept;
+    /// The link has stopped unseen, and the system has then slept for `asleep`. Our clock stands
+    /// still in a sleep, so the trace has the edge now.
+    pub fn note_interruption(&mut self, asleep: Span, now: Time) -> Vec<News> {
         self.note_as(Signal::Lvds.down().at(now - asleep), Signal::Lvds.down().at(now))
     }
 

@@ -128,7 +128,14 @@ impl Screen {
 
     /// Whether anything but our own commits could switch the link just now.
     pub fn needs_watching(&self) -> bool {
-        self.is_leased() || !self.is_master() && (self.view.others_open || self.view.has_console)
+        // The console gives way to a master on every kernel.
+        self.is_leased()
+            || self.view.others_open && !self.keeps_others_out()
+            || self.view.has_console && !self.is_master()
+    }
+
+    pub fn keeps_others_out(&self) -> bool {
+        self.is_master() && self.view.master_is_enforced
     }
 
     pub fn other_master(&self) -> Program {
@@ -200,7 +207,8 @@ impl Screen {
         Visitors { first_has_come, last_has_left, master }
     }
 
-    pub fn look_failed(&mut self, now: Time) {
+    /// A look has shown nothing of other programs.
+    pub fn looked(&mut self, now: Time) {
         self.looked_at = now;
     }
 }

@@ -9,12 +9,13 @@ use paneld_model::profile::Line;
 use paneld_model::sequence::{Signal, Switch};
 use paneld_model::units::Percent;
 
-/// Each does one job at a time. A line answers at once; the others have a thread each.
+/// Each does one job at a time. A line and the probe answer at once; the others have a thread each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Device {
     Line(Line),
     Dimmer,
     Display,
+    Probe,
     Solver,
 }
 
@@ -31,10 +32,15 @@ impl Device {
 
 #[derive(Debug)]
 pub enum Job {
-    SetLine { line: Line, high: bool },
+    SetLine {
+        line: Line,
+        high: bool,
+    },
     ReadStatus,
     Dim(Setting),
     Display(DisplayJob),
+    /// Looks at the link while the display is busy.
+    ProbeLink,
     Solve(Problem),
 }
 
@@ -45,6 +51,7 @@ impl Job {
             Self::ReadStatus => Device::Line(Line::Status),
             Self::Dim(_) => Device::Dimmer,
             Self::Display(_) => Device::Display,
+            Self::ProbeLink => Device::Probe,
             Self::Solve(_) => Device::Solver,
         }
     }
@@ -130,6 +137,10 @@ pub struct View {
     pub lease: LeaseState,
     /// The frame that has begun, if we had asked to hear of it.
     pub frame: Option<u32>,
+    /// The link has been down since the last look, whatever it is now.
+    pub was_down: bool,
+    /// If not, every program that has the card open may commit.
+    pub master_is_enforced: bool,
 }
 
 /// A failed attempt at an edge, which may have worked all the same.
@@ -158,6 +169,9 @@ pub enum Outcome {
         result: Result<DisplayReply, FailedCall>,
         view: hardware::Result<View>,
     },
+    Probed {
+        is_down: bool,
+    },
     Solved(Result<Box<Solution>, Refusal>),
 }
 
@@ -168,6 +182,7 @@ impl Outcome {
             Self::Status(_) => Device::Line(Line::Status),
             Self::Dimmed { .. } => Device::Dimmer,
             Self::Display { .. } => Device::Display,
+            Self::Probed { .. } => Device::Probe,
             Self::Solved(_) => Device::Solver,
         }
     }

@@ -37,6 +37,7 @@ pub enum News {
     ModeWarning(String),
     Display(DisplayWarning),
     FramesLost(hardware::Error),
+    MasterNotEnforced,
     AdoptedMode {
         running: Mode,
         ours: Mode,
@@ -47,7 +48,7 @@ pub enum News {
         breaches: Vec<String>,
         revoked: bool,
     },
-    LesseeModeset {
+    Modeset {
         by: Program,
         mode: Mode,
     },
@@ -61,6 +62,7 @@ pub enum Cause {
     Failure(hardware::Error),
     StartedBy(Program),
     StoppedBy(Program),
+    RestartedBy(Program),
     BusJob,
     NotRunning,
     Slept,
@@ -77,6 +79,7 @@ impl fmt::Display for Cause {
             Self::Failure(error) => write!(f, "a failure: {error}"),
             Self::StartedBy(program) => write!(f, "{program} started the link"),
             Self::StoppedBy(program) => write!(f, "{program} stopped the link"),
+            Self::RestartedBy(program) => write!(f, "{program} stopped the link for a moment"),
             Self::BusJob => f.write_str("an I2C job kept the panel up"),
             Self::NotRunning => f.write_str("the daemon was not running"),
             Self::Slept => f.write_str("the system slept unannounced"),
@@ -124,6 +127,11 @@ impl From<News> for Event {
             News::FramesLost(error) => {
                 warning(format!("L/R stays low, and cannot follow the frames: {error}"))
             }
+            News::MasterNotEnforced => warning(
+                "this kernel lets every program switch the link, master or not; paneld watches \
+                 it, but cannot prevent that. Build it without CONFIG_DRM_IGNORE_IOTCL_PERMIT"
+                    .to_owned(),
+            ),
             News::AdoptedMode { running, ours } => {
                 notice(format!("adopted {running}; {ours} follows at the next power-up"))
             }
@@ -132,8 +140,8 @@ impl From<News> for Event {
                 let end = if revoked { end } else { "" };
                 warning(format!("{by} set {mode}, outside the panel's limits: {limits}{end}"))
             }
-            News::LesseeModeset { by, mode } => {
-                warning(format!("{by} set {mode}, which stopped the link under a lit lamp"))
+            News::Modeset { by, mode } => {
+                warning(format!("{by} set {mode}, which restarted the link"))
             }
         }
     }

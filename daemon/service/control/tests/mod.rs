@@ -3,6 +3,7 @@
 mod acts;
 mod backlight;
 mod cutoff;
+mod distrust;
 mod failures;
 mod kernel_converter;
 mod random;
