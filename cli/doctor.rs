@@ -11,6 +11,7 @@ use super::target::System;
 use super::{Context, DEFAULT_CONFIG, Failure, Result, output, status};
 use paneld_daemon::Disk;
 use paneld_daemon::doctor::{self, Finding, Verdict};
+use paneld_daemon::service::status::Status;
 use paneld_model::mode;
 use paneld_model::profile::Setup;
 
@@ -51,8 +52,8 @@ pub fn run(args: Args, context: &Context) -> Result {
 
 fn against(setup: &Setup, context: &Context) -> Result<Vec<Finding>> {
     let mut findings = doctor::examine(setup, &mode::solve(setup, None)?);
-    if setup.kernel_vcc() && !setup.kernel_converter() {
-        findings.extend(blanking(context));
+    if let Some(status) = daemons_status(context) {
+        doctor::sharing::add_daemons(&mut findings, &status, setup);
     }
     Ok(findings)
 }
@@ -73,8 +74,7 @@ pub fn this_system(system: &System) -> Result<Setup> {
     Ok(setup)
 }
 
-/// What a running daemon has seen of other programs blanking the screen.
-fn blanking(context: &Context) -> Option<Finding> {
+fn daemons_status(context: &Context) -> Option<Status> {
     if !context.socket.exists() {
         return None;
     }
@@ -82,9 +82,7 @@ fn blanking(context: &Context) -> Option<Finding> {
     let (sender, answer) = mpsc::channel();
     let ask = move || sender.send(status::fetch(&context).ok()).is_ok();
     thread::Builder::new().spawn(ask).ok()?;
-    let status = answer.recv_timeout(STATUS_PATIENCE).ok()??;
-    let miss = status.misses.iter().rfind(|miss| miss.rule == "backlight_to_lvds_off")?;
-    Some(doctor::sharing::blanked_by(&miss.cause))
+    answer.recv_timeout(STATUS_PATIENCE).ok()?
 }
 
 fn rows(finding: &Finding) -> impl Iterator<Item = [String; 3]> {

@@ -36,10 +36,11 @@ impl BuildOptions {
 
     /// Those of `wanted` that are neither built in nor modules.
     pub fn missing<'a>(&self, wanted: &'a [String]) -> Vec<&'a str> {
-        let set = |option: &str| {
-            self.text.lines().any(|line| matches!(line.strip_prefix(option), Some("=y" | "=m")))
-        };
-        wanted.iter().map(String::as_str).filter(|option| !set(option)).collect()
+        wanted.iter().map(String::as_str).filter(|option| !self.has(option)).collect()
+    }
+
+    pub fn has(&self, option: &str) -> bool {
+        self.text.lines().any(|line| matches!(line.strip_prefix(option), Some("=y" | "=m")))
     }
 }
 

@@ -8,11 +8,11 @@ mod devices;
 mod display;
 mod finding;
 mod kernel;
-pub mod live;
 pub mod sharing;
 mod tree;
 mod version;
 
+pub use crate::hardware::linux::live_tree as live;
 pub use finding::{Finding, Verdict};
 
 use self::finding::{Outcome, fault, ok, unknown, warning};
@@ -27,7 +27,7 @@ pub fn examine(setup: &Setup, link: &Link) -> Vec<Finding> {
     if setup.kernel_converter() {
         findings.extend(delays::Loaded::live(setup).iter().flat_map(|tree| tree.examine(setup)));
     }
-    let port = kms::find(&setup.board.display);
+    let port = kms::find(setup);
     findings.extend(kernel_options(setup, port.is_ok()).map(|found| found.of("kernel options")));
     findings.extend(version::examine(live.as_ref(), setup, link));
     findings.extend(display::examine(port, setup));
@@ -62,7 +62,7 @@ fn kernel_options(setup: &Setup, has_connector: bool) -> Option<Outcome> {
 /// count, owner of VCC or PLL setting. `link` is the configured one. A tree that describes no LVDS
 /// panel contradicts nothing.
 pub fn tree_conflict(setup: &Setup, link: &Link) -> Option<String> {
-    let live = live::read(live::ROOT.as_ref(), tree::is_wanted).ok()?;
+    let live = live::outline()?;
     let conflicts = tree::conflicts(&live, setup, link);
     let fault = conflicts.into_iter().find(|finding| finding.verdict == Verdict::Fault)?;
     Some(format!("{}; {}", fault.message, fault.remedy?))

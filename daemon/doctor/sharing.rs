@@ -3,16 +3,20 @@
 use std::path::Path;
 
 use super::finding::{Finding, fault, warning};
+use super::kernel::BuildOptions;
 use crate::hardware::linux::kms::{self, Port};
 use crate::hardware::linux::sysfs;
+use crate::service::status::Status;
 use paneld_model::profile::Setup;
+use paneld_model::sequence::RuleId;
 
+const IGNORES_MASTER: &str = "CONFIG_DRM_IGNORE_IOTCL_PERMIT";
 const PLYMOUTH: &str = "plymouthd";
 const UNPLUG: &str = "switch the board off before you unplug the panel, or add \
                       drm_kms_helper.fbdev_emulation=0 to the kernel's command line";
 
 pub fn examine(setup: &Setup) -> Vec<Finding> {
-    let port = kms::find(&setup.board.display).ok();
+    let port = kms::find(setup).ok();
     let console = console_after_stop(setup);
     let splash = (!setup.kernel_vcc() && has_plymouth(port.as_ref())).then(|| {
         fault(
@@ -21,19 +25,46 @@ pub fn examine(setup: &Setup) -> Vec<Finding> {
         )
         .of("boot splash")
     });
-    console.into_iter().chain(splash).collect()
+    let is_lax = BuildOptions::read().is_some_and(|built| built.has(IGNORES_MASTER));
+    console.into_iter().chain(splash).chain(is_lax.then(master_is_ignored)).collect()
+}
+
+/// Adds what only a running daemon can have seen.
+pub fn add_daemons(findings: &mut Vec<Finding>, status: &Status, setup: &Setup) {
+    let t6 = RuleId::BacklightToLvdsOff.to_string();
+    if setup.kernel_vcc()
+        && !setup.kernel_converter()
+        && let Some(miss) = status.misses.iter().rfind(|miss| miss.rule == t6)
+    {
+        findings.push(blanked_by(&miss.cause));
+    }
+    let lax = master_is_ignored();
+    let is_news = findings.iter().all(|finding| finding.check != lax.check);
+    if is_news && status.warnings.iter().any(|warning| warning.contains(IGNORES_MASTER)) {
+        findings.push(lax);
+    }
+}
+
+fn master_is_ignored() -> Finding {
+    warning(
+        "this kernel lets every program switch the link, master or not",
+        format!(
+            "build it without {IGNORES_MASTER}; until then paneld can only answer what they do"
+        ),
+    )
+    .of("permissions")
 }
 
 /// The kernel's console takes the screen back when the last program closes the card.
 pub fn console_after_stop(setup: &Setup) -> Option<Finding> {
-    let port = kms::find(&setup.board.display).ok().filter(|_| setup.kernel_vcc())?;
+    let port = kms::find(setup).ok().filter(|_| setup.kernel_vcc())?;
     port.has_console().then_some(())?;
     let message = "once paneld stops, the console powers the panel again, though it may look dark";
     Some(warning(message, UNPLUG).of("console"))
 }
 
 /// `cause` is from the daemon's record of a link that stopped under a lit lamp.
-pub fn blanked_by(cause: &str) -> Finding {
+fn blanked_by(cause: &str) -> Finding {
     warning(
         format!("the link has stopped under a lit lamp: {cause}"),
         "write `converter: kernel` in the board file and load its overlay, so that the kernel \

@@ -1,37 +1,22 @@
 //! What a device tree says of the panel, against what the setup's overlay would say.
 
 use super::finding::{Finding, Outcome, fault, ok, unknown, warning};
+use super::live;
+use crate::hardware::linux::kms;
 use paneld_model::mode::{self, Link, Mode};
 use paneld_model::profile::{Level, Line, Setup};
 use paneld_model::sequence::Signal;
 use paneld_tree::circuit::Circuit;
 use paneld_tree::devicetree::{Regulator, Tree};
 use paneld_tree::judge::{self, Gravity};
-use paneld_tree::kernel::{Kernel, Linux};
 use paneld_tree::overlay::{REGULATOR_NAME, delays};
 
 const REMAKE: &str = "make the overlay again with `panelctl overlay --config FILE`, install it and \
                       reboot, or correct the configuration";
 
-/// The properties that `conflicts` needs. The daemon reads no others, since it is on the way to
-/// the first picture and a board has thousands.
-pub fn is_wanted(name: &str) -> bool {
-    const NAMES: &str = "bus-format clock-frequency compatible enable-gpios gpio gpios label \
-        native-mode phandle power-supply reg regulator-always-on regulator-name vin-supply \
-        remote-endpoint renesas,companion rockchip,output status fsl,data-width #gpio-cells \
-        gpio-line-names";
-    const ENDINGS: [&str; 6] =
-        ["data-mapping", "dual-channel", "-pixels", "active", "-porch", "sync-len"];
-    NAMES.split(' ').any(|known| known == name) || ENDINGS.iter().any(|end| name.ends_with(end))
-}
-
-fn running(tree: &Tree) -> Linux {
-    Kernel::running(tree, &super::kernel::release().unwrap_or_default()).linux
-}
-
 /// The judge's findings on the way to each panel of the tree, whoever wrote it.
 pub fn examine_alone(tree: &Tree) -> Vec<Finding> {
-    let linux = running(tree);
+    let linux = live::linux(tree);
     match Circuit::find(tree, linux, None, None) {
         Ok(_) => Circuit::all(tree, linux).iter().flat_map(path).collect(),
         Err(none) => {
@@ -75,7 +60,7 @@ pub fn examine(tree: Option<&Tree>, setup: &Setup, link: &Link) -> Vec<Finding> 
             true => fault(message, load),
             false => unknown(message, "check the transmitter's mapping and link count yourself"),
         };
-        let others = tree.map_or(Vec::new(), |tree| Circuit::all(tree, running(tree)));
+        let others = tree.map_or(Vec::new(), |tree| Circuit::all(tree, live::linux(tree)));
         return [outcome.of("overlay")].into_iter().chain(others.iter().flat_map(path)).collect();
     };
     let mut findings = vec![ok(format!("loaded, as {}", panel.circuit.panel.path())).of("overlay")];
@@ -109,17 +94,14 @@ struct Described<'a> {
 }
 
 impl<'a> Described<'a> {
-    /// Of several, the one with our label, or else our size.
     fn find(tree: &'a Tree, setup: &'a Setup) -> Option<Self> {
         let driver =
             setup.board.transmitter.tree.as_ref().map(|tree| tree.panel).unwrap_or_default();
         let is_ours =
             |it: &Circuit| it.panel.is_compatible(driver.compatible()) && it.panel.enabled();
-        let circuits = Circuit::all(tree, running(tree)).into_iter().filter(is_ours);
-        let circuit = circuits.min_by_key(|it| {
-            let (label, width) = (it.panel.string("label"), it.mode().map(|mode| mode.hdisplay));
-            (label != Some(&setup.panel.model), width != Some(setup.panel.pixels.width))
-        })?;
+        let mut circuits = Circuit::all(tree, live::linux(tree));
+        circuits.retain(is_ours);
+        let circuit = circuits.swap_remove(kms::our_circuit(&circuits, setup)?);
         Some(Self { circuit: circuit.on_board(&setup.board), setup })
     }
 

@@ -126,9 +126,9 @@ impl BusHold {
         self.handle.wait(Command::WriteProtection { ticket: self.ticket.clone(), protected })
     }
 
-    /// For a job that may last for minutes, so that no start waits for it.
-    pub fn keep(&self) {
-        self.handle.tell(Command::KeepBus(self.ticket.clone()));
+    /// No start waits for it from now on, and it relies on the picture and the lamp too.
+    pub fn begin_tuning(&self) {
+        self.handle.tell(Command::BeginTuning(self.ticket.clone()));
     }
 
     /// A power-down, a reload or a restart is waiting, so the job should end as soon as it safely can.

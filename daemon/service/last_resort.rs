@@ -82,7 +82,7 @@ impl Devices<'_> {
     }
 
     fn display(&self) -> Result<kms::Kms> {
-        kms::Kms::open(kms::find(&self.setup.board.display)?, self.setup, self.store.clone())
+        kms::Kms::open(kms::find(self.setup)?, self.setup, self.store.clone())
     }
 
     fn dimmer(&self) -> Result<Dimmer> {

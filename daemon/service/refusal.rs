@@ -29,6 +29,10 @@ pub enum Refusal {
     LinkKeptOff(Program),
     #[error("cannot {0} while {1} has a lease; stop it")]
     Leased(Purpose, Program),
+    #[error("a rule of the profile keeps WP or I2C_EN low while the panel is going down")]
+    PinBarred,
+    #[error("a Vcom tuning is using the picture; end that first")]
+    Tuning,
     #[error("a lessee could cut VCC under an I2C job; end that first")]
     BusInUse,
     #[error("a lessee could cut VCC under aging mode; end that first")]
@@ -115,11 +119,11 @@ impl Refusal {
                 Reason::Sleeping => "suspended",
                 _ => "panel_off",
             },
-            Self::PanelOff(_) | Self::BusLost => "panel_off",
+            Self::PanelOff(_) | Self::BusLost | Self::PinBarred => "panel_off",
             Self::LinkDown(..) => "link_down",
             Self::OtherMaster(..) | Self::LinkKeptOff(_) => "other_master",
             Self::Leased(..) => "leased",
-            Self::BusInUse | Self::AgingInUse | Self::Switching => "busy",
+            Self::BusInUse | Self::AgingInUse | Self::Switching | Self::Tuning => "busy",
             Self::SwitchedOff | Self::SwitchedOn => "superseded",
             Self::NotInStereo => "not_in_3d",
             Self::Unsupported(_) => "unsupported",

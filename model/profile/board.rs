@@ -68,7 +68,7 @@ pub enum VccOwner {
 pub struct DisplayPort {
     /// The DRM driver's name, the device's name, or a path. Default: whichever has the connector.
     pub device: Option<String>,
-    /// Such as `LVDS-1`. Default: the first LVDS connector.
+    /// Such as `LVDS-1`. Default: that of the panel's node in the device tree.
     pub connector: Option<String>,
     /// Use the legacy calls even where the driver has atomic ones.
     pub legacy: bool,

@@ -13,6 +13,10 @@ pub(super) fn settling(setup: &Setup, change: Change) -> Span {
     if change.high { rail.rise } else { rail.fall }
 }
 
+pub(super) fn is_rail(setup: &Setup, signal: Signal) -> bool {
+    matches!(signal, Signal::Declared(name) if setup.panel.signals[&name].kind == SignalKind::Rail)
+}
+
 /// Whether the panel may run with this signal low.
 pub(super) fn may_stay_low(setup: &Setup, signal: Signal) -> bool {
     match signal {

@@ -29,6 +29,8 @@ pub(super) struct Order {
     pub signals: Vec<Signal>,
     pub groups: Vec<Group>,
     pub optional: Vec<bool>,
+    /// An I2C job relies on it: it is the panel's, or a rail that the T-CON's chips may run on.
+    pub held: Vec<bool>,
     /// In time order.
     pub waits: Vec<Wait>,
     /// For each signal, the places in `waits` of those that begin or end at one of its edges.
@@ -108,9 +110,12 @@ impl Order {
             // `check` refuses such maxima. The order and the minima can be kept all the same.
             waits.iter_mut().chain(&mut trial).for_each(|wait| wait.max = None);
         }
+        let groups = groups(&signals, &waits);
+        let is_held = |(&signal, &group)| group == Group::Panel || rules.rails.contains(signal);
         let mut order = Self {
             table: rules.signals.clone(),
-            groups: groups(&signals, &waits),
+            held: signals.iter().zip(&groups).map(is_held).collect(),
+            groups,
             optional: signals.iter().map(|&signal| rules.optional.contains(signal)).collect(),
             pace: pace.unwrap_or(ideal),
             light: rules.light.and_then(|light| rules.signals.position(light)),

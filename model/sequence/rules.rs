@@ -19,6 +19,8 @@ pub struct Rules {
     pub active_low: Signals,
     /// The signals that may be low while the panel runs: options, auxiliary pins and low straps.
     pub(super) optional: Signals,
+    /// The rails that the profile declares.
+    pub(super) rails: Signals,
     /// The rise time of each rail that has one.
     pub(super) rises: Vec<(Signal, Span)>,
     /// The longest that starting or stopping the link may take.
@@ -51,6 +53,7 @@ impl Rules {
         Self {
             active_low: signals.iter().filter(is_low).collect(),
             optional: signals.iter().filter(|&s| declared::may_stay_low(setup, s)).collect(),
+            rails: signals.iter().filter(|&s| declared::is_rail(setup, s)).collect(),
             rises: signals.iter().map(rise).filter(|&(_, rise)| rise > Span::ZERO).collect(),
             commit: setup.commit_time(),
             list,

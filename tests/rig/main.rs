@@ -9,6 +9,7 @@ mod audit;
 mod boards;
 mod dark;
 mod devices;
+mod distrust;
 mod doctor;
 mod first_start;
 mod folder;

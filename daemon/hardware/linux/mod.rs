@@ -5,6 +5,7 @@ mod backlight;
 mod clock;
 pub mod gpio;
 pub mod kms;
+pub mod live_tree;
 mod manager;
 mod memory;
 pub mod pwm;
@@ -30,7 +31,7 @@ use paneld_model::units::Percent;
 
 /// Whether every device is there and open to us. Opens only the GPIO chips, to read their names.
 pub fn probe(setup: &Setup) -> Result {
-    let card = kms::find(&setup.board.display)?.card;
+    let card = kms::find(setup)?.card;
     probe_dimmer(setup)?;
     sysfs::writable(&card)?;
     gpio::find_owned(setup).map(drop)
@@ -61,7 +62,7 @@ pub fn open_dimmer(setup: &Setup) -> Result<Option<Dimmer>> {
 /// no level.
 pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
     // Everything is found before anything is taken.
-    let port = kms::find(&setup.board.display)?;
+    let port = kms::find(setup)?;
     let places = gpio::find_owned(setup)?;
     probe_dimmer(setup)?;
 
@@ -85,7 +86,7 @@ pub fn open(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
 /// For a last power-down, when `open` may be what failed: the lines come from `store` alone, and a
 /// PWM that is out of reach does not keep the rest from going down in order.
 pub fn salvage(setup: &Setup, store: &Store) -> Result<(Hardware, kms::Port)> {
-    let port = kms::find(&setup.board.display)?;
+    let port = kms::find(setup)?;
     let dimmer = open_dimmer(setup).unwrap_or_else(|error| {
         let cause = paneld_model::text::one_line(&error.to_string());
         tracing::warn!("going on without the PWM: {cause}");

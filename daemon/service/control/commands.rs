@@ -58,8 +58,8 @@ impl Core {
                 let is_holder = self.bus.protect(&ticket, protected);
                 if is_holder { Ok(Until::BusPins) } else { Err(Refusal::BusLost) }
             }
-            Command::KeepBus(ticket) => {
-                self.bus.keep(&ticket);
+            Command::BeginTuning(ticket) => {
+                self.bus.begin_tuning(&ticket);
                 Ok(Until::Now)
             }
             Command::ReleaseBus(ticket) => {

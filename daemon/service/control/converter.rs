@@ -54,22 +54,43 @@ impl Converter {
 
     /// Since when it has been without its supply, or as near to that as we can bring it.
     pub fn stopped_at(self, core: &Core) -> Option<Time> {
+        let power = &core.power;
         match self {
-            Self::Daemon => our_inputs(core)
-                .next()
-                .map_or(Some(Time::ZERO), |first| core.power.low_since(first)),
+            Self::Daemon if self.can_rest(core) && core.setup.owns(Line::Vbl) => {
+                power.low_since(Signal::Vbl)
+            }
+            Self::Daemon => power.rules().light.map_or(Some(Time::ZERO), |it| power.low_since(it)),
             Self::Kernel => {
                 (core.dimmer.applied() == Some(Setting::Lock)).then(|| core.dimmer.switched_at())
             }
         }
     }
 
+    /// False where VBL can fall only after the link, and another program keeps that running.
+    pub fn can_rest(self, core: &Core) -> bool {
+        let is_held_up = match self {
+            Self::Daemon => {
+                let has_done_all = core.screen.is_surely_shut_out() && core.is_settled();
+                has_done_all && core.power.is_high(Signal::Vbl)
+            }
+            Self::Kernel => core.setup.wired(Line::Vbl) && !is_free_to_commit(core),
+        };
+        !is_held_up
+    }
+
+    /// Whether every way to put the lamp out has failed, as far as we can tell.
+    pub fn is_stuck_on(self, core: &Core) -> bool {
+        let may_burn = match self {
+            Self::Daemon => core.power.rules().light.is_some() && self.lit_since(core).is_some(),
+            Self::Kernel => core.power.is_high(Signal::Lvds) && !self.is_settled(core),
+        };
+        core.must_be_dark() && may_burn && core.is_stuck()
+    }
+
     /// Whether only a power cycle would take VBL away, and we are free to make one. Our overlay has
     /// the kernel switch VBL with the panel's supply, and not with the backlight device.
     pub fn resets_by_power_cycle(self, core: &Core) -> bool {
-        let screen = &core.screen;
-        let is_ours = !screen.has_lessee() && (screen.is_master() || !screen.view().others_open);
-        self == Self::Kernel && core.setup.wired(Line::Vbl) && is_ours
+        self == Self::Kernel && core.setup.wired(Line::Vbl) && is_free_to_commit(core)
     }
 
     /// Whether a duty that is set now will reach the lamp.
@@ -106,7 +127,11 @@ impl Converter {
     }
 }
 
-/// The converter's inputs that we switch, its supply first.
+fn is_free_to_commit(Core { screen, .. }: &Core) -> bool {
+    !screen.has_lessee() && (screen.is_master() || !screen.view().others_open)
+}
+
+/// The converter's inputs that we switch.
 fn our_inputs(core: &Core) -> impl Iterator<Item = Signal> {
     Signal::CONVERTER.into_iter().filter(|&input| core.power.rules().signals.contains(input))
 }

@@ -5,6 +5,7 @@ use paneld_model::sequence::Signal;
 use paneld_model::units::{Percent, Span, Time};
 
 use super::edges::Window;
+use super::machines::waiters::Until;
 use super::messages::{
     BacklightState, Device, FailedCall, Intensity, Job, News, Persistence, Setting,
 };
@@ -71,6 +72,9 @@ impl Core {
             self.outbox.record();
         }
         if self.reset_ends_at().is_some_and(|end| end <= self.now) {
+            if !self.converter.can_rest(self) {
+                self.outbox.tell(News::NotReset(self.screen.other_master()));
+            }
             self.lamp.rested();
             self.outbox.record();
         }
@@ -107,6 +111,9 @@ impl Core {
         persistence: Persistence,
     ) {
         self.dimmer.given(result.is_ok().then_some(setting), window.0, window.1);
+        if let Err(call) = &result {
+            self.answer_all(&Until::Dimmed, Err(call.error.clone().into()));
+        }
         if self.power.is_moving(Signal::Pwm) {
             let change = Signal::Pwm.to(matches!(setting, Setting::Run(_)));
             self.edge_done(change, window, result, persistence);

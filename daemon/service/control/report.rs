@@ -86,7 +86,12 @@ impl Core {
         let sensor_loss = self.thermal.loss().cloned().map(News::SensorLost).map(words);
 
         let mut warnings = self.link.warnings.clone();
-        warnings.extend(self.illegal_mode(false).map(words));
+        if !self.watch.is_stale() {
+            warnings.extend(self.illegal_mode(false).map(words));
+        }
+        if self.converter.is_stuck_on(self) {
+            warnings.push("the lamp may still be burning; switch the board off".to_owned());
+        }
         warnings.extend(self.watch.warnings().iter().map(ToString::to_string));
         warnings.extend(self.frames.loss().cloned().map(News::FramesLost).map(words));
         warnings.extend(sensor_loss.clone());

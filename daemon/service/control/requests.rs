@@ -56,6 +56,9 @@ impl Core {
             }
             Until::Picture { two_pictures } => {
                 self.require_on(Purpose::ShowPattern)?;
+                if self.bus.is_tuning() {
+                    return Err(Refusal::Tuning);
+                }
                 if self.require_screen(Purpose::ShowPattern)? {
                     self.frames.show(*two_pictures);
                     // In 3D the next flip puts it up. A commit would cost L/R a frame.
@@ -97,7 +100,8 @@ impl Core {
 
     /// Tells the holder of the bus when a change is waiting for it.
     pub(super) fn recall_bus(&mut self) {
-        let is_awaited = self.bus.is_held() && self.bus_is_steady_since().is_none();
+        let is_awaited = self.bus.is_held() && self.bus_is_steady_since().is_none()
+            || self.bus.is_tuning() && self.is_retrying();
         if let Some(action) = self.bus.pass_time(self.now, is_awaited) {
             self.outbox.push(action);
         }
@@ -147,6 +151,9 @@ impl Core {
             Until::Pins => Ok(failed()? || self.pins_are_set()),
             Until::BusPins if self.pins_are_set() => Ok(true),
             Until::BusPins if self.a_pin_is_stuck() => failed(),
+            Until::BusPins if self.bus.is_recalled() && self.pins_are_barred() => {
+                Err(Refusal::PinBarred)
+            }
             _ => Ok(false),
         }
     }
@@ -155,9 +162,18 @@ impl Core {
         let (power, wanted) = (&self.power, self.wanted_pins());
         let is_set = |pin| !power.is_moving(pin) && power.is_high(pin) == wanted.contains(pin);
         let mut pins = power.rules().signals.iter().filter(|pin| pin.is_auxiliary());
-        let is_down =
-            !power.is_high(Signal::Lvds) || self.kept_down().is_some() && !self.bus.is_held();
+        let is_down = if self.bus.is_held() {
+            !power.is_high(Signal::Vcc) && !power.is_high(Signal::Lvds)
+        } else {
+            !power.is_high(Signal::Lvds) || self.kept_down().is_some()
+        };
         is_down || pins.all(is_set)
+    }
+
+    /// The planner has nothing left to do for them.
+    fn pins_are_barred(&self) -> bool {
+        let is_idle = |pin| self.devices.is_idle(Device::of(pin));
+        self.power.is_at_rest() && Signal::AUXILIARY.into_iter().all(is_idle)
     }
 
     fn a_pin_is_stuck(&self) -> bool {

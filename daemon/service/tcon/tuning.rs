@@ -5,6 +5,7 @@ use super::fitted::Port;
 use super::vcom::{Vcom, VcomState};
 use super::vcom_record::VcomRecord;
 use crate::service::handle::{BusHold, Handle};
+use crate::service::refusal::Refusal;
 use crate::service::varlink::ClientId;
 use paneld_model::patterns::Pattern;
 
@@ -13,7 +14,7 @@ pub struct Tuning {
     /// Kept throughout, so that nobody can take the bus while a trial code is in the chip.
     pub hold: BusHold,
     /// After `hold`, as fields are dropped in this order.
-    pub picture: TestPicture,
+    _picture: TestPicture,
     old_code: u16,
 }
 
@@ -21,7 +22,7 @@ pub struct Tuning {
 /// for the bus. So this is made before the bus is taken, and dropped after it is let go.
 pub struct TestPicture {
     panel: Handle,
-    pub earlier: Pattern,
+    earlier: Pattern,
 }
 
 impl TestPicture {
@@ -30,6 +31,14 @@ impl TestPicture {
         panel.show_pattern(pattern)?;
         panel.hold_full_duty(true)?;
         Ok(picture)
+    }
+}
+
+/// A pattern for 3D may have outlived it.
+pub fn put_back(panel: &Handle, picture: Pattern) -> Result<(), Refusal> {
+    match panel.show_pattern(picture) {
+        Err(Refusal::NotInStereo) => panel.show_pattern(Pattern::BLACK),
+        result => result,
     }
 }
 
@@ -43,8 +52,8 @@ impl Tuning {
     ) -> Result<(Self, VcomState)> {
         let bus = &mut port.held(&mut hold)?;
         let ((old_code, record), state) = (vcom.open(bus)?, vcom.state(bus)?);
-        hold.keep();
-        let tuning = Self { client, hold, picture, old_code };
+        hold.begin_tuning();
+        let tuning = Self { client, hold, _picture: picture, old_code };
         vcom.save(&VcomRecord { before_tuning: Some(old_code), ..record })?;
         Ok((tuning, state))
     }
@@ -64,6 +73,6 @@ impl Drop for TestPicture {
     fn drop(&mut self) {
         // The picture is refused while the panel goes down; the worker sees to it later.
         let _ = self.panel.hold_full_duty(false);
-        let _ = self.panel.show_pattern(self.earlier);
+        let _ = put_back(&self.panel, self.earlier);
     }
 }

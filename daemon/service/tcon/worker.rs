@@ -13,7 +13,7 @@ use super::files::Folder;
 use super::fitted::Fitted;
 use super::held_bus::{HeldBus, Hold};
 use super::report::Report;
-use super::tuning::{TestPicture, Tuning};
+use super::tuning::{TestPicture, Tuning, put_back};
 use super::vcom::{Vcom, VcomState};
 use crate::hardware::i2c::simulated::Fault;
 use crate::hardware::sim;
@@ -79,8 +79,9 @@ pub struct Worker {
     setup: Arc<Setup>,
     pub fitted: Fitted,
     pub tuning: Option<Tuning>,
-    /// The picture from before a tuning that a power-down ended.
-    owed_picture: Option<Pattern>,
+    /// The last tuning's pattern, and the picture before it. A power-down may keep that from
+    /// coming back until the next start.
+    pictures: Option<(Pattern, Pattern)>,
     trouble: Option<Trouble>,
     /// As last published.
     report: Report,
@@ -98,7 +99,7 @@ impl Worker {
             setup,
             fitted,
             tuning: None,
-            owed_picture: None,
+            pictures: None,
             trouble: None,
             report,
             shared,
@@ -181,9 +182,12 @@ impl Worker {
     }
 
     fn follow_power_up(&mut self, ours: bool) {
-        if let Some(picture) = self.owed_picture.take().filter(|_| ours) {
+        if self.tuning.is_none()
+            && let Some(picture) = self.take_owed_picture()
+            && ours
+        {
             // Refused only if another program has the screen, and then ours is not on it.
-            let _ = self.panel.show_pattern(picture);
+            let _ = put_back(&self.panel, picture);
         }
         if !self.shared.fresh_power.load(Ordering::SeqCst) || !self.report.follows_power {
             return;
@@ -195,6 +199,11 @@ impl Worker {
             self.trouble = undone.map(|code| Trouble::Undone { ours, code, cause });
         }
         self.publish();
+    }
+
+    fn take_owed_picture(&mut self) -> Option<Pattern> {
+        let (flicker, earlier) = self.pictures.take()?;
+        (self.panel.pattern() == Some(flicker)).then_some(earlier)
     }
 
     fn reconfigure(&mut self, setup: Arc<Setup>) {
@@ -218,7 +227,8 @@ impl Worker {
     pub fn begin_tuning(&mut self, client: ClientId, pattern: Pattern) -> Result<VcomState> {
         // A chip that cannot be tuned is refused before the picture changes.
         self.with_vcom(|vcom, bus| vcom.open(bus))?;
-        let earlier = self.owed_picture.take().or(self.panel.pattern()).unwrap_or(Pattern::BLACK);
+        let earlier = self.take_owed_picture().or(self.panel.pattern()).unwrap_or(Pattern::BLACK);
+        self.pictures = Some((pattern, earlier));
         let picture = TestPicture::show(&self.panel, pattern, earlier)?;
         let (hold, (vcom, port)) = (self.hold()?, self.fitted.vcom_and_port()?);
         let (tuning, state) = Tuning::begin(client, picture, hold, port, vcom)?;
@@ -235,8 +245,8 @@ impl Worker {
     pub fn end_tuning(&mut self, keep: Option<u16>) -> Result<VcomState> {
         let tuning = self.tuning.take().ok_or(Error::NotTuning)?;
         let (vcom, port) = self.fitted.vcom_and_port()?;
-        let (picture, ended) = (Some(tuning.picture.earlier), tuning.end(port, vcom, keep));
-        self.owed_picture = picture.filter(|_| self.panel.pattern() != picture);
+        let ended = tuning.end(port, vcom, keep);
+        self.pictures.take_if(|(flicker, _)| self.panel.pattern() != Some(*flicker));
         self.trouble.take_if(|_| keep.is_some() && ended.is_ok());
         ended
     }

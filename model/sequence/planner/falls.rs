@@ -48,7 +48,12 @@ impl Targets {
 
         // The link may be about to switch the kernel's VCC, so these pins wait for it to be steady.
         let panel_falls = (0..count).any(|s| targets.falling[s] && order.groups[s] == Group::Panel);
-        let steady = levels.is_high(link) && (goal.hold || !panel_falls);
+        let has_vcc = order.table.position(Signal::Vcc).is_some_and(|vcc| levels.is_high(vcc));
+        let steady = if goal.hold {
+            has_vcc || levels.is_high(link)
+        } else {
+            levels.is_high(link) && !panel_falls
+        };
         for pin in (0..count).filter(|&signal| order.groups[signal] == Group::Auxiliary) {
             targets.wanted[pin] = steady && is_used(order, goal, pin);
             targets.falling[pin] = levels.may_be_high(pin) && !targets.wanted[pin];
@@ -125,7 +130,7 @@ impl Targets {
     pub fn falls(&self, order: &Order, goal: &Goal) -> Vec<Node> {
         let is_free = |signal: usize| {
             let is_light = order.light == Some(signal) || order.dark == Some(node(signal, false));
-            !goal.hold || order.groups[signal] != Group::Panel || is_light
+            !goal.hold || !order.held[signal] || is_light
         };
         let falling = (0..self.falling.len()).filter(|&signal| self.falling[signal]);
         falling.filter(|&signal| is_free(signal)).map(|signal| node(signal, false)).collect()

@@ -104,15 +104,15 @@ impl Planner {
         self.levels.open_windows(&self.order).next().is_some()
     }
 
-    /// When the last of the panel's own signals rose, while all that `goal` wants of them are up
-    /// and none is about to fall.
+    /// When the last of the signals that an I2C job relies on rose, while all are up and none is
+    /// about to fall.
     pub fn panel_up_since(&self, goal: &Goal) -> Option<Time> {
         let (order, levels) = (&self.order, &self.levels);
         let (targets, mut since) = (Targets::new(order, levels, goal), None);
-        for signal in (0..order.signals.len()).filter(|&s| order.groups[s] == Group::Panel) {
+        for signal in (0..order.signals.len()).filter(|&signal| order.held[signal]) {
             if targets.must_fall(signal) {
                 return None;
-            } else if targets.wants(signal) {
+            } else if targets.wants(signal) || !order.optional[signal] {
                 since = since.max(Some(levels.in_force(node(signal, true))?.latest));
             }
         }

@@ -83,3 +83,31 @@ fn a_reload_that_turns_wp_round_leaves_a_write_whole() {
     assert!(chip().starts_with(&image));
     assert_eq!(daemon.status()["signals"]["wp"], false);
 }
+
+#[test]
+fn the_flicker_pattern_goes_with_its_tuning_however_that_ends() {
+    let scratch = Scratch::new();
+    let slow_to_strike = format!("{STEREO_WITH_BUS}backlight: {{ strike: 60 s }}\n");
+    let daemon = Daemon::simulate(&scratch, &["--panel", &scratch.write("p.yaml", slow_to_strike)]);
+    let shows = |pattern: &str| eventually(|| daemon.status()["pattern"] == pattern);
+    // Before it has the bus: the duty cannot go to full until the lamp has struck.
+    daemon.ctl(&["off"]).ok();
+    for command in [&["brightness", "40"][..], &["on"], &["pattern", "white"]] {
+        daemon.ctl(command).ok();
+    }
+    let client = launch(&daemon, &["vcom", "tune"]);
+    shows("flicker-dot");
+    daemon.ctl(&["off"]).ok();
+    returns(client).exits(1, &["panel is off"]);
+    daemon.ctl(&["on"]).ok();
+    shows("white");
+
+    // The picture before it cannot come back in 2D.
+    daemon.ctl(&["3d", "on"]).ok();
+    daemon.ctl(&["pattern", "3d-bw"]).ok();
+    let client = tuning(&daemon);
+    daemon.ctl(&["pattern", "red"]).exits(1, &["a Vcom tuning is using the picture"]);
+    daemon.ctl(&["3d", "off"]).ok();
+    shows("black");
+    finish(client);
+}

@@ -59,15 +59,16 @@ pub const BEHIND_A_SEAT_MANAGER: Scenario = Scenario {
     },
 };
 
-/// The IPU restarts the link at any change of format, so our picture returns by a power cycle.
+/// The IPU restarts the link at any change of format, so the lessee's first picture is a miss, and
+/// ours returns by a power cycle.
 pub const LESSEE_IN_ANOTHER_FORMAT: Scenario = Scenario {
     script: r#"
         panelctl lease -- kms show 16 0 sleep 3 mark lessee-exits
-        sleep 4; eventually state_is on; note format picture format
+        sleep 4; eventually state_is on; note format picture format; note dropped panelctl status
     "#,
     check: |guest, trace| {
         assert_ordered_restart(&trace.part("lessee-exits"));
-        guest.assert_notes(&[("format", "XR24")]);
+        guest.assert_notes(&[("format", "XR24"), ("dropped", "stopped the link for a moment")]);
     },
 };
 

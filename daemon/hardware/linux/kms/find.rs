@@ -1,10 +1,12 @@
 //! Finds the card and connector through sysfs, which opens no device.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-use crate::hardware::linux::sysfs;
+use super::place::{Place, Seat};
+use crate::hardware::linux::{live_tree, sysfs};
 use crate::hardware::{Error, ErrorKind, Result};
-use paneld_model::profile::DisplayPort;
+use paneld_model::profile::{DisplayPort, Overlay, Setup};
 
 #[derive(Clone, Debug)]
 pub struct Port {
@@ -72,30 +74,78 @@ impl Port {
         })
     }
 
-    fn fits(&self, wiring: &DisplayPort) -> bool {
-        let device = wiring.device.as_ref().is_none_or(|name| {
-            [&self.device, &self.driver, &sysfs::file_name(&self.card)].contains(&name)
-                || sysfs::same_file(name, &self.card)
-        });
-        device
-            && match &wiring.connector {
-                Some(name) => self.connector.eq_ignore_ascii_case(name),
-                None => self.connector.starts_with("LVDS-"),
-            }
+    fn is_on(&self, device: &str) -> bool {
+        let names = [&self.device, &self.driver, &sysfs::file_name(&self.card)];
+        names.iter().any(|name| *name == device) || sysfs::same_file(device, &self.card)
+    }
+
+    fn is_lvds(&self) -> bool {
+        self.connector.starts_with("LVDS-")
     }
 }
 
-pub fn find(wiring: &DisplayPort) -> Result<Port> {
-    let ports: Vec<Port> =
+/// The connector that the board file names, or else that of our panel's node in the device tree,
+/// or failing that the first for LVDS.
+pub fn find(setup: &Setup) -> Result<Port> {
+    let wiring = &setup.board.display;
+    let mut all: Vec<Port> =
         sysfs::entries("/sys/class/drm", "card").into_iter().filter_map(Port::read).collect();
-    ports.iter().find(|port| port.fits(wiring)).cloned().ok_or_else(|| {
-        let wanted = wiring.connector.as_deref().unwrap_or("LVDS");
-        let on = wiring.device.as_ref().map_or(String::new(), |name| format!(" on `{name}`"));
-        let found: Vec<_> =
-            ports.iter().map(|port| format!("{} on {}", port.connector, port.device)).collect();
-        let cause = format!("no DRM connector {wanted}{on}; there are: {}", sysfs::listed(&found));
-        Error::new(ErrorKind::Missing, cause).with_remedy(
-            "load the overlay that `panelctl overlay` prints, and see `panelctl doctor`",
-        )
+    all.sort_by_key(|port| (port.card.clone(), port.number()));
+    let is_allowed = |port: &&Port| wiring.device.as_ref().is_none_or(|name| port.is_on(name));
+    let (mut ports, place) = (all.iter().filter(is_allowed), live_place(setup));
+    let port = match (&wiring.connector, &place) {
+        (Some(name), _) => ports.find(|port| port.connector.eq_ignore_ascii_case(name)),
+        (None, Some(place)) => at(place, &all).filter(is_allowed),
+        (None, None) => ports.find(|port| port.is_lvds()),
+    };
+    let supply = place.and_then(|place| place.supply);
+    port.map(|port| Port { supply, ..port.clone() }).ok_or_else(|| missing(wiring, &all))
+}
+
+/// Reading the tree takes long, and our overlay's node never moves once it is there.
+fn live_place(setup: &Setup) -> Option<Place> {
+    static KNOWN: Mutex<Option<(String, Option<Overlay>, Place)>> = Mutex::new(None);
+    let (model, output) = (&setup.panel.model, &setup.board.overlay);
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((.., place)) = known.as_ref().filter(|it| (&it.0, &it.1) == (model, output)) {
+        return Some(place.clone());
+    }
+    let tree = live_tree::outline()?;
+    let place = Place::find(&tree, live_tree::linux(&tree), setup)?;
+    if place.is_labelled {
+        *known = Some((model.clone(), output.clone(), place.clone()));
+    }
+    Some(place)
+}
+
+fn at<'a>(place: &Place, all: &'a [Port]) -> Option<&'a Port> {
+    let cards: Vec<&[Port]> = all.chunk_by(|one, next| one.card == next.card).collect();
+    let is_at = |card: &&[Port], node: &str| {
+        sysfs::has_tree_path(&card[0].folder.join("device/device"), node)
+    };
+    place.on(&cards, is_at).into_iter().find_map(|Seat { card, place: ours, of }| {
+        let lvds: Vec<&Port> = cards[card].iter().filter(|port| port.is_lvds()).collect();
+        let is_on_our_way = place.ways[place.ours].iter().any(|node| is_at(&cards[card], node));
+        match cards[card] {
+            _ if lvds.len() == of => Some(lvds[ours]),
+            // Behind a bridge, a driver may give it the type of the bridge's input.
+            [only] if of == 1 && is_on_our_way => Some(only),
+            _ => None,
+        }
     })
+}
+
+fn missing(wiring: &DisplayPort, all: &[Port]) -> Error {
+    let wanted = wiring.connector.as_deref().unwrap_or("LVDS");
+    let on = wiring.device.as_ref().map_or(String::new(), |name| format!(" on `{name}`"));
+    let found: Vec<_> = all.iter().map(|it| format!("{} on {}", it.connector, it.device)).collect();
+    let found = sysfs::listed(&found);
+    if wiring.connector.is_none() && all.iter().any(Port::is_lvds) {
+        let cause = format!("no DRM connector{on} is surely this panel's; there are: {found}");
+        return Error::new(ErrorKind::Missing, cause).with_remedy(
+            "see `panelctl doctor`, or name one as `display.connector` in the board file",
+        );
+    }
+    Error::new(ErrorKind::Missing, format!("no DRM connector {wanted}{on}; there are: {found}"))
+        .with_remedy("load the overlay that `panelctl overlay` prints, and see `panelctl doctor`")
 }

@@ -39,8 +39,17 @@ enum Use {
         ticket: Ticket,
         protected: bool,
         recalled_at: Option<Time>,
-        was_expected: bool,
+        job: Job,
     },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Job {
+    /// The first since a power-up, which the hand-over waits for.
+    First,
+    Later,
+    /// It may last for minutes, and relies on the picture and the lamp too.
+    Tuning,
 }
 
 impl Bus {
@@ -55,7 +64,15 @@ impl Bus {
 
     /// That job has yet to end.
     pub fn holds_up_hand_over(&self) -> bool {
-        self.is_expected() || matches!(self.state, Use::Held { was_expected: true, .. })
+        self.is_expected() || matches!(self.state, Use::Held { job: Job::First, .. })
+    }
+
+    pub fn is_tuning(&self) -> bool {
+        matches!(self.state, Use::Held { job: Job::Tuning, .. })
+    }
+
+    pub fn is_recalled(&self) -> bool {
+        matches!(self.state, Use::Held { recalled_at: Some(_), .. })
     }
 
     /// WP protects the EEPROM unless the holder has said otherwise.
@@ -74,8 +91,8 @@ impl Bus {
     }
 
     pub fn grant(&mut self, ticket: Ticket) {
-        let was_expected = self.is_expected();
-        self.state = Use::Held { ticket, protected: true, recalled_at: None, was_expected };
+        let job = if self.is_expected() { Job::First } else { Job::Later };
+        self.state = Use::Held { ticket, protected: true, recalled_at: None, job };
     }
 
     /// Says whether `holder` has the bus.
@@ -87,12 +104,12 @@ impl Bus {
         true
     }
 
-    /// The holder has done what a power-up needs, and stays for longer than a start should wait.
-    pub fn keep(&mut self, holder: &Ticket) {
-        if let Use::Held { ticket, was_expected, .. } = &mut self.state
+    /// The holder has done what a power-up needs.
+    pub fn begin_tuning(&mut self, holder: &Ticket) {
+        if let Use::Held { ticket, job, .. } = &mut self.state
             && ticket == holder
         {
-            *was_expected = false;
+            *job = Job::Tuning;
         }
     }
 

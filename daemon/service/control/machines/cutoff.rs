@@ -4,16 +4,17 @@
 //! VBL still works, and nothing strikes it until the cause has gone.
 //!
 //! ```text
-//!              a cause, and the lamp burns           the first way has not worked in time
-//!   Allowed ─────────────────────────────► Cutting ─────────────────────────────────────┐
-//!    ▲ │                                    │   ▲          add the next way              │
-//!    │ │ a cause, and the lamp is out       │   └────────────────────────────────────────┘
-//!    │ └──────────────────────► Barred ◄────┘ the first way is down
+//!              a cause, and the lamp burns           the way has not worked in time
+//!   Allowed ─────────────────────────────► Cutting ─────────────────────────────────┐
+//!    ▲ │                                    │ ▲ ▲          add the next way          │
+//!    │ │ a cause, and the lamp is out       │ │ └────────────────────────────────────┘
+//!    │ │                    the way is down ▼ │ BLON is up, and fails
+//!    │ └──────────────────────────────────► Barred
 //!    └───── the cause has gone, from either
 //! ```
 //!
-//! While the first way stays up, every other is taken down in turn. No single one is trusted: a
-//! stopped PWM leaves some converters at their lowest brightness.
+//! While the way that should have worked stays up, every later one is taken down in turn. A stopped
+//! PWM is not enough beside a BLON that is stuck: it leaves some converters at their lowest duty.
 
 use paneld_model::sequence::{Rules, Signal, Signals};
 use paneld_model::units::{Span, Time};
@@ -38,9 +39,10 @@ pub enum Standing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
     Allowed,
-    /// The first `ways` of them are being taken down, the last of those since `since`.
+    /// The ways from `first` to `last` are being taken down, the last of them since `since`.
     Cutting {
-        ways: usize,
+        first: usize,
+        last: usize,
         since: Time,
     },
     Barred,
@@ -71,7 +73,10 @@ impl Cutoff {
 
     /// New rules may name another first way.
     pub fn change_rules(&mut self, rules: &Rules) {
-        self.ways = Self::new(rules).ways;
+        let ways = Self::new(rules).ways;
+        if ways != self.ways {
+            *self = Self { ways, state: State::Allowed };
+        }
     }
 
     pub fn step(
@@ -80,28 +85,31 @@ impl Cutoff {
         standing: impl Fn(Signal) -> Standing,
         now: Time,
     ) -> Option<Cut> {
-        let first = *self.ways.first()?;
-        let is_down = |way: &Signal| standing(*way) == Standing::Down;
+        let is_down = |way: usize| standing(self.ways[way]) == Standing::Down;
+        let cut_from = |first| State::Cutting { first, last: first, since: now };
         self.state = match self.state {
-            _ if !must_be_dark => State::Allowed,
-            _ if is_down(&first) => State::Barred,
-            State::Allowed | State::Barred if self.ways.iter().any(is_down) => State::Barred,
-            State::Allowed | State::Barred => State::Cutting { ways: 1, since: now },
-            State::Cutting { ways, .. } if self.deadline(&standing).is_some_and(|t| t <= now) => {
-                State::Cutting { ways: ways + 1, since: now }
-            }
-            cutting @ State::Cutting { .. } => cutting,
+            _ if !must_be_dark || self.ways.is_empty() => State::Allowed,
+            State::Cutting { first, .. } if is_down(first) => State::Barred,
+            State::Cutting { first, last, .. } => match self.deadline(&standing) {
+                Some(due) if due <= now => State::Cutting { first, last: last + 1, since: now },
+                _ => self.state,
+            },
+            _ if !(0..self.ways.len()).any(is_down) => cut_from(0),
+            _ => match self.ways.iter().position(|&way| way == Signal::Blon) {
+                Some(blon) if standing(Signal::Blon) == Standing::Resting => cut_from(blon),
+                _ => State::Barred,
+            },
         };
-        let State::Cutting { ways, .. } = self.state else { return None };
-        let signal = *self.ways[..ways].iter().find(|&&way| standing(way) == Standing::Up)?;
-        Some(Cut { signal, stuck: (ways > 1).then_some(first) })
+        let State::Cutting { first, last, .. } = self.state else { return None };
+        let signal = *self.ways[first..=last].iter().find(|&&way| standing(way) == Standing::Up)?;
+        Some(Cut { signal, stuck: (last > first).then_some(self.ways[first]) })
     }
 
     /// When the next way is added.
     pub fn deadline(&self, standing: impl Fn(Signal) -> Standing) -> Option<Time> {
         match self.state {
-            State::Cutting { ways, since } if ways < self.ways.len() => {
-                let is_in_call = standing(self.ways[ways - 1]) == Standing::InCall;
+            State::Cutting { last, since, .. } if last + 1 < self.ways.len() => {
+                let is_in_call = standing(self.ways[last]) == Standing::InCall;
                 Some(since + if is_in_call { CALL } else { RETRIES })
             }
             _ => None,

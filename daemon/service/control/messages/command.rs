@@ -57,8 +57,8 @@ pub enum Command {
         ticket: Ticket,
         protected: bool,
     },
-    /// The holder means to stay, so no start should wait for it.
-    KeepBus(Ticket),
+    /// No start waits for this holder. The picture stays as it is, and a dark lamp recalls it.
+    BeginTuning(Ticket),
     ReleaseBus(Ticket),
     /// Has each hand-over of the screen wait for one use of the bus.
     NeedBusAfterPowerUp(bool),

@@ -24,6 +24,8 @@ pub enum News {
     Uncertain(Box<Rule>, Measurement),
     Failed(hardware::Error),
     Tripped(Trip),
+    /// This program keeps the link running, and with it VBL.
+    NotReset(Program),
     Overheated(Heat),
     DimmingForHeat,
     SensorLost(hardware::Error),
@@ -107,6 +109,10 @@ impl From<News> for Event {
             News::Uncertain(rule, found) => notice(format!("uncertain: {}", found.describe(&rule))),
             News::Failed(error) => fault(error.to_string()),
             News::Tripped(trip) => fault(trip.to_string()),
+            News::NotReset(program) => warning(format!(
+                "VBL stays on while {program} keeps the link running, so a converter that has \
+                 latched its fault is not reset; stop that program, or have it blank the screen"
+            )),
             News::Overheated(heat) => fault(heat.to_string()),
             News::DimmingForHeat => {
                 warning("dimming, because the air is near the panel's temperature limit".to_owned())

@@ -188,6 +188,9 @@ impl Bench {
         match (&holder.stage, &answered) {
             (Stage::Asking(_), Some(Ok(()))) => {
                 self.assert_panel_is_whole();
+                if holder.is_tuning {
+                    self.tell(Command::BeginTuning(ticket.clone()));
+                }
                 let release = Command::WriteProtection { ticket, protected: false };
                 holder.stage = Stage::ReleasingWp(self.tell(release));
             }

@@ -137,6 +137,51 @@ fn a_converter_whose_blon_is_stuck_high_gets_no_supply_again() {
 }
 
 #[test]
+fn with_blon_stuck_vbl_goes_even_if_the_pwm_is_down_already() {
+    let pwm_first = "V315H3-L02\nrules: [{ from: pwm off, to: blon off, min: 10 ms }]";
+    for panel in ["V315H3-L02", pwm_first] {
+        let mut bench = Bench::lit(panel, "rig-gpio", "");
+        bench.jam(Stuck::Fails(Blon));
+        bench.provoke(Cause::Off);
+        bench.run_for(ms(45));
+        bench.tell(Command::On);
+        bench.run_for(ms(200));
+        assert_eq!(bench.converter_edges(), [Pwm.down(), Vbl.down()]);
+    }
+}
+
+#[test]
+fn a_retry_goes_ahead_where_vbl_cannot_be_rested_and_says_so() {
+    let after_link = "V315B5-L08\nrules: [{ from: lvds off, to: vbl off }]";
+    let no_vbl = "rig-gpio\nlines: { vbl: { tied: high } }";
+    let pwm_before_link = "V315B5-L08\nrules: [{ from: pwm on, to: lvds on }]";
+    for (panel, board, is_shared) in [
+        (after_link, "rig", true),
+        ("V315B5-L08", "rig\nconverter: kernel", true),
+        (pwm_before_link, no_vbl, false),
+    ] {
+        let mut bench = Bench::lit(panel, board, "");
+        assert_eq!(bench.board.set_other_master(is_shared), is_shared);
+        bench.provoke(Cause::Fault);
+        bench.run_for(ms(30));
+        assert_eq!(bench.state(), State::Retrying);
+        bench.board.set_converter_fault(false);
+        bench.run_for(ms(10_000));
+        assert_eq!((bench.state(), bench.said("is not reset")), (State::On, is_shared), "{board}");
+    }
+}
+
+#[test]
+fn status_says_so_when_nothing_is_left_to_put_the_lamp_out() {
+    let mut bench = Bench::lit("V315H3-L02", "rig\nconverter: kernel", SENSOR);
+    bench.board.set_other_master(true);
+    bench.jam(Stuck::Fails(Pwm));
+    bench.heat(70.0);
+    assert!(bench.board.is_high(Blon));
+    assert!(bench.status().warnings.concat().contains("the lamp may still be burning"));
+}
+
+#[test]
 fn a_blon_that_fails_only_briefly_costs_no_rule() {
     let mut bench = Bench::lit("V315H3-L02", "rig-gpio", "");
     bench.jam(Stuck::Fails(Blon));

@@ -51,16 +51,68 @@ fn a_reload_that_moves_wp_waits_for_the_job_and_any_other_does_not() {
 }
 
 #[test]
-fn a_job_that_keeps_the_bus_does_not_hold_up_on() {
+fn a_tuning_does_not_hold_up_on_keeps_its_picture_and_is_recalled_by_a_dark_lamp() {
     let mut bench = Bench::new("V315H3-L02", "rig", "");
     bench.executor.command(Command::NeedBusAfterPowerUp(true), None);
     let (mut on, ticket) = (bench.tell(Command::On), Ticket::default());
     bench.ask(Command::HoldBus(ticket.clone())).unwrap();
     bench.run_for(ms(1000));
     assert_eq!(answer(&mut on), None);
-    bench.tell(Command::KeepBus(ticket));
+    bench.tell(Command::BeginTuning(ticket.clone()));
     assert_eq!(answer(&mut on), Some(Ok(())));
     assert!(!bench.board.set_other_master(true), "the job still has the screen");
+    assert_eq!(bench.ask(Command::ShowPicture { two_pictures: false }), Err(Refusal::Tuning));
+    bench.board.set_converter_fault(true);
+    assert!(!ticket.is_recalled());
+    while bench.state() == State::On {
+        bench.run_for(ms(10));
+    }
+    assert!(ticket.is_recalled());
+}
+
+#[test]
+fn a_rail_that_follows_vbl_stays_up_under_a_job_while_the_lamp_goes_out() {
+    let panel =
+        "V315H3-L02\nsignals: { avdd: { kind: rail } }\nrules: [{ from: vbl on, to: avdd on }]";
+    let mut bench = Bench::lit(panel, "rig-gpio\nlines: { avdd: { name: AVDD } }", "");
+    let ticket = Ticket::default();
+    bench.ask(Command::HoldBus(ticket.clone())).unwrap();
+    bench.tell(Command::Off { partly: true });
+    bench.run_for(ms(5000));
+    assert!(bench.board.is_high(declared("avdd")) && !bench.board.is_high(Blon));
+    bench.tell(Command::ReleaseBus(ticket));
+    bench.off().unwrap();
+    bench.assert_kept();
+}
+
+#[test]
+fn a_holder_is_refused_a_pin_that_a_rule_ties_to_a_lamp_that_is_out() {
+    let mut bench = Bench::lit("V315H3-L02\nrules: [{ from: blon on, to: wp on }]", "rig-gpio", "");
+    let ticket = Ticket::default();
+    let protect = |protected| Command::WriteProtection { ticket: ticket.clone(), protected };
+    bench.ask(Command::HoldBus(ticket.clone())).unwrap();
+    bench.ask(protect(false)).unwrap();
+    bench.tell(Command::Off { partly: true });
+    assert_eq!(bench.ask(protect(true)), Err(Refusal::PinBarred));
+}
+
+#[test]
+fn wp_stays_put_under_a_job_when_another_program_stops_the_link() {
+    let mut bench = Bench::lit("V315H3-L02", "rig-gpio", "");
+    bench.ask(Command::HoldBus(Ticket::default())).unwrap();
+    bench.board.admit_intruder();
+    bench.board.foreign_commit(None);
+    bench.run_for(ms(1000));
+    assert!(bench.board.is_high(Wp) && bench.board.is_high(Vcc) && !bench.board.is_high(Blon));
+}
+
+#[test]
+fn a_brightness_whose_write_fails_is_refused() {
+    let mut bench = Bench::lit("V315H3-L02", "rig-gpio", "");
+    bench.board.inject(crate::hardware::sim::Fault::Fails(Pwm), true).unwrap();
+    let request = Brightness::To(Percent(30.0));
+    let refusal = bench.ask(Command::Brightness { request, fade: None }).unwrap_err();
+    assert_eq!(refusal.code(), "device_failed");
 }
 
 #[test]
