@@ -122,7 +122,8 @@ const OTHER_PANEL: &str = r#"
 fn of_two_panels_the_one_in_our_node_is_lit_whatever_its_connector_is_called() {
     let board = fs::read_to_string(project("tests/rig/board.dts")).unwrap() + OTHER_PANEL;
     let overlay = panelctl(&["overlay", PANEL, "--board", "rig"]).ok();
-    let guest = Guest::with_overlay(&overlay).board_source(&board).file("board.yaml", unnamed("rig"));
+    let guest =
+        Guest::with_overlay(&overlay).board_source(&board).file("board.yaml", unnamed("rig"));
     guest.run(
         r#"driver=/sys/bus/platform/drivers/arcpgu
         for device in 1f000000 1f003000; do echo $device.display >$driver/unbind; done
