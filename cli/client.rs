@@ -18,9 +18,9 @@ use paneld_daemon::service::varlink::{Error, Method, Request, Response, Streamin
 
 /// The codes of the refusals whose cause is another program.
 const OTHER_PROGRAM: [&str; 2] = ["other_master", "leased"];
-/// How long a daemon that was started just before us may take to listen. It does that first, and
-/// from then on our call waits in its queue.
-const START_PATIENCE: Duration = Duration::from_secs(1);
+/// How long a daemon that was started just before us may take to listen. It does that once it has
+/// read its files, and from then on our call waits in its queue.
+const START_PATIENCE: Duration = Duration::from_secs(2);
 const RETRY: Duration = Duration::from_millis(10);
 
 pub struct Client {

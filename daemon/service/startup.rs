@@ -119,11 +119,12 @@ pub async fn start(
     store: &Store,
     hangup: &mut Signal,
 ) -> Result<(Listener, Parts), Error> {
-    // First, so that a client which comes early waits for us. A fault in the files is told first.
-    let listener = listen(options, store);
     let mut previous = StoredSetup::inherit(store).and_then(|stored| stored.read());
     let parts = async {
-        let (setup, listener) = (options.load()?, listener?);
+        let setup = options.load()?;
+        // Before anything slow, so that a client which comes early waits for us. After the files,
+        // so that whoever finds the socket may change them.
+        let listener = listen(options, store)?;
         if previous.take_if(|old| options.simulate || !old.same_wiring(&setup)).is_some() {
             power_down(store, &options.state_dir, "the wiring has changed");
         }
