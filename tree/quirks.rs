@@ -20,6 +20,10 @@ pub enum Quirk {
     NoImx8mpLdbNode,
     /// `panel-simple` takes its mapping from its table, whatever `data-mapping` says.
     SimpleIgnoresMapping,
+    /// The i.MX8M's DSI host has no driver, or one that cannot follow the mode's clock.
+    NoSamsungHost,
+    /// `tc358775` demands `stby-gpios`, and reads the lanes only from its host's endpoint.
+    OlderTc358775,
     /// A DRM client other than fbdev can start a link.
     OtherClients,
     /// The panel is prepared before the CRTC starts, and unprepared after it stops.
@@ -42,6 +46,8 @@ impl Quirk {
             Self::BlonAtProbe => FIRST..(5, 15, 0),
             Self::OlderBacklight | Self::NoImx8mpLdbNode => FIRST..(6, 3, 0),
             Self::SimpleIgnoresMapping => FIRST..(6, 7, 0),
+            Self::NoSamsungHost => FIRST..(6, 5, 0),
+            Self::OlderTc358775 => FIRST..(6, 10, 0),
             Self::OtherClients => (6, 14, 0)..LAST,
             Self::PreparesAroundCrtc => (6, 17, 0)..(6, 18, 6),
         }

@@ -2,7 +2,7 @@
 version: 1
 matches: ["fsl,imx6sx-ldb"]
 name: i.MX6SX LDB
-linux: { booted: [6.12] }
+linux: { from: 6.5, booted: [6.12] }
 
 links: 1
 mappings: [vesa, jeida]

@@ -3,6 +3,7 @@
 version: 1
 matches: ["lontium,lt9211"]
 name: LT9211
+linux: { from: 5.19 }
 
 links: 2
 mappings: [vesa, jeida]

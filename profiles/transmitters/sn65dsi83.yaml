@@ -2,6 +2,7 @@
 version: 1
 matches: ["ti,sn65dsi83"]
 name: SN65DSI83
+linux: { from: 5.14 }
 
 links: 1
 mappings: [vesa, jeida]

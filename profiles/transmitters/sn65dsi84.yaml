@@ -2,7 +2,7 @@
 version: 1
 matches: ["ti,sn65dsi84"]
 name: SN65DSI84
-linux: { tested: [6.12] }
+linux: { from: 5.14, tested: [6.12] }
 
 links: 2
 mappings: [vesa, jeida]

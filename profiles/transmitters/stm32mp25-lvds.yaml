@@ -2,6 +2,7 @@
 version: 1
 matches: ["st,stm32mp25-lvds"]
 name: STM32MP25 LVDS
+linux: { from: 6.11 }
 
 links: 2
 mappings: [vesa, jeida]

@@ -11,6 +11,7 @@ use paneld_model::units::{Frequency, Span};
 use super::{Family, Hop, Socket, graph};
 use crate::devicetree::{Node, Specifier};
 use crate::kernel::{Linux, Vendor};
+use crate::quirks::Quirk;
 
 /// Fixes the rate of each lane of a Samsung host, as in the i.MX8M. At 0 it follows the mode.
 pub const BURST_CLOCK: &str = "samsung,burst-clock-frequency";
@@ -50,11 +51,13 @@ pub enum LaneRate {
 }
 
 impl Host {
-    fn of(node: Node, input: DsiInput) -> Option<Self> {
+    fn of(node: Node, input: DsiInput, linux: Linux) -> Option<Self> {
         let plain = Self { lanes: 4, ceiling: None, rate: LaneRate::Times(1.0) };
         let with = |rate| Some(Self { rate, ..plain });
         node.strings("compatible").find_map(|name| match name {
-            "fsl,imx8mm-mipi-dsim" | "fsl,imx8mp-mipi-dsim" => {
+            "fsl,imx8mm-mipi-dsim" | "fsl,imx8mp-mipi-dsim"
+                if !Quirk::NoSamsungHost.is_in(linux) =>
+            {
                 let fixed = node.cell(BURST_CLOCK).filter(|&hz| hz > 0);
                 with(fixed.map_or(plain.rate, |hz| LaneRate::Fixed(hz.into())))
             }
@@ -78,12 +81,13 @@ impl<'a> Socket<'a> {
     /// `None` unless it is a DSI bridge that is joined to a host.
     pub fn dsi(&self, linux: Linux) -> Option<Dsi<'a>> {
         let (input, hop) = (self.facts.dsi?, *graph::feed(self).first()?);
-        let falls_back = self.family() == Some(Family::Tc358775) && !hop.near.has("data-lanes");
+        let falls_back = self.family() == Some(Family::Tc358775)
+            && (!hop.near.has("data-lanes") || Quirk::OlderTc358775.is_in(linux));
         let listing = if falls_back { hop.far } else { hop.near };
         let lanes = u8::try_from(listing.cells("data-lanes").len()).ok();
         // Vendors have drivers of their own for their hosts.
         let host = match linux.vendor {
-            Vendor::Mainline => Host::of(hop.far.device(), input),
+            Vendor::Mainline => Host::of(hop.far.device(), input, linux),
             _ => None,
         };
         Some(Dsi { input, hop, lanes: lanes.filter(|lanes| (1..=4).contains(lanes)), host })

@@ -166,8 +166,18 @@ impl<'a> Judge<'_, 'a> {
             self.dark(Topic::Probe, &format!("is for \"{name}\", which no driver takes"), remedy);
         } else if node.parent().is_some_and(|parent| parent.parent().is_none()) {
             self.require(node, "compatible", stock);
+        } else if !node.is_external() && !is_named_like_a_lamp(node) {
+            let what = format!("names {} as its `backlight`, which may be none", node.path());
+            self.unknown(self.circuit.panel, &what);
         }
     }
+}
+
+/// LED drivers are too many to list, so this goes by the words in their names.
+fn is_named_like_a_lamp(node: Node) -> bool {
+    const WORDS: [&str; 8] = ["backlight", "bl", "led", "lp85", "lm3", "mp33", "ktd", "ktz"];
+    let mut names = node.strings("compatible").chain([node.name()]);
+    names.any(|name| WORDS.iter().any(|word| name.contains(word)))
 }
 
 /// The last brightness of the node's table.

@@ -5,7 +5,8 @@ use paneld_model::profile::LvdsClock;
 use paneld_model::units::{Frequency, trimmed};
 
 use super::{Gravity, Judge, Topic};
-use crate::circuit::{BURST_CLOCK, Dsi, ESCAPE_CLOCK, Family, LaneRate, Socket};
+use crate::circuit::{BURST_CLOCK, Dsi, ESCAPE_CLOCK, Family, Hop, LaneRate, Socket};
+use crate::quirks::Quirk;
 use crate::stock::Remedy;
 
 impl<'a> Judge<'_, 'a> {
@@ -35,19 +36,24 @@ impl<'a> Judge<'_, 'a> {
         if socket.family() == Some(Family::Tc358775) && !bridge.has("reset-gpio") {
             self.require(bridge, "reset-gpios", None);
         }
+        let is_older_toshiba = socket.family() == Some(Family::Tc358775)
+            && Quirk::OlderTc358775.is_in(self.circuit.linux);
+        if is_older_toshiba && !bridge.has("stby-gpio") {
+            self.require(bridge, "stby-gpios", None);
+        }
         let Some(dsi) = socket.dsi(self.circuit.linux) else { return };
         if dsi.is_samsung() {
             let (name, hz) = ESCAPE_CLOCK;
             self.require(dsi.host_node(), name, Some(format!("<{hz}>")));
         }
-        let near = dsi.hop.near;
+        let Hop { near, far } = dsi.hop;
+        let (listing, other) = if is_older_toshiba { (far, near) } else { (near, far) };
         let Some(lanes) = dsi.lanes else {
-            let hosts: Vec<_> =
-                dsi.hop.far.cells("data-lanes").iter().map(u32::to_string).collect();
-            let value = (1..=4).contains(&hosts.len()).then(|| format!("<{}>", hosts.join(" ")));
+            let listed: Vec<_> = other.cells("data-lanes").iter().map(u32::to_string).collect();
+            let value = (1..=4).contains(&listed.len()).then(|| format!("<{}>", listed.join(" ")));
             let advice = "list the lanes that are wired, as in <1 2 3 4>";
             let what = "has no `data-lanes` of 1 to 4, so the bridge's driver fails";
-            let remedy = Remedy::set_or(near, "data-lanes", value, advice);
+            let remedy = Remedy::set_or(listing, "data-lanes", value, advice);
             return self.dark(Topic::Probe, what, remedy).concerning([bridge]);
         };
         if let Some(host) = dsi.host.filter(|host| lanes > host.lanes) {

@@ -17,6 +17,7 @@ mod panel;
 mod regulator;
 mod rockchip;
 mod sharing;
+mod soc;
 mod topic;
 mod transmitter;
 
@@ -65,6 +66,7 @@ pub fn path_knowing(circuit: &Circuit, known: Known) -> Vec<Finding> {
         judge.graph();
         judge.transmitter();
         judge.clocks();
+        judge.soc(&needed);
     } else {
         judge.other_kernel();
     }

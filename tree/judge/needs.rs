@@ -76,10 +76,15 @@ impl<'a> Judge<'_, 'a> {
             return roots;
         };
         roots.extend(matching(tree, &socket.transmitter.described.also_enable));
+        if socket.family() == Some(Family::Tcon) {
+            roots.extend(super::soc::engine_of(socket.transmitter.node));
+        }
         if matches!(socket.family(), Some(Family::ImxLdb | Family::NxpLdb)) {
             // The card is made only when all of its parts have bound, with their own panels.
             let named = |name| tree.nodes().filter(move |node| node.is_compatible(name));
             roots.extend(named("fsl,imx-display-subsystem"));
+            let hdmi = named("fsl,imx6q-hdmi").chain(named("fsl,imx6dl-hdmi"));
+            roots.extend(hdmi.filter(|node| node.enabled()));
             let outputs = socket.transmitter.outputs().into_iter().filter(|it| it.in_use());
             let parallel = named("fsl,imx-parallel-display").filter(|node| node.enabled());
             let theirs =
@@ -126,7 +131,11 @@ impl<'a> Judge<'_, 'a> {
         let is_plain = |above: &Node| {
             above.parent().is_some() && !above.has("compatible") && !above.is_external()
         };
-        if let Some(parent) = node.parent().filter(|parent| is_platform && is_plain(parent)) {
+        // Clocks are started from anywhere in the tree, and a PCI bridge's devices without it.
+        let is_mapped = node.has("compatible") && node.has("reg") && !node.has("#clock-cells");
+        let maps_it = |above: &Node| is_mapped && above.has("ranges") && !above.has("device_type");
+        let starts_it = |above: &Node| is_platform || maps_it(above);
+        if let Some(parent) = node.parent().filter(|parent| starts_it(parent) && is_plain(parent)) {
             let what = format!("is no bus, so Linux never starts {}", node.path());
             self.dark(Topic::Probe, &what, Remedy::set(parent, "compatible", "\"simple-bus\""))
                 .concerning([node]);

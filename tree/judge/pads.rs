@@ -173,7 +173,18 @@ impl<'a> Judge<'_, 'a> {
         let (tcon, function) = (transmitter.node, pads.function.as_str());
         let is_lvds = |group: &Node| group.string("function") == Some(function);
         let mut users = tcon.tree().enabled_nodes();
+        let pairs = if circuit.asked_mapping() == Some("jeida-18") { 3 } else { 4 };
         if let Some(user) = users.find(|&user| pin_groups(user).any(|group| is_lvds(&group))) {
+            let groups: Vec<Node> = pin_groups(user).filter(is_lvds).collect();
+            let muxed = groups.iter().flat_map(|group| group.strings("pins")).count();
+            // The clock has a pair too.
+            let needed = 2 * (usize::from(pairs) + 1);
+            if muxed < needed {
+                let what =
+                    format!("muxes only {muxed} pads for LVDS, and the panel takes {needed}");
+                let remedy = Remedy::advise(&groups[0].path(), "pins", "list every pair's pads");
+                self.dark(Topic::Pad, &what, remedy).concerning([tcon]);
+            }
             return self.state_name(user);
         } else if !circuit.panel.is_compatible("panel-lvds") {
             return;
@@ -181,7 +192,6 @@ impl<'a> Judge<'_, 'a> {
         let advice =
             format!("add a pin group with `function = \"{function}\"`, as its `pinctrl-0`");
         let advised = Remedy::advise(&tcon.path(), "pinctrl-0", advice);
-        let pairs = if circuit.asked_mapping() == Some("jeida-18") { 3 } else { 4 };
         let remedy = match (tcon.tree().nodes().find(is_lvds), transmitter.pads(pairs)) {
             (Some(group), _) => Remedy::set(tcon, "pinctrl-0", group.specifier(&[])),
             (None, Some((controller, pins))) => {

@@ -75,9 +75,22 @@ impl<'a> Judge<'_, 'a> {
         // An ST bank's `ngpios` counts only the lines that the package has, wherever they are.
         let width = if controller.has("st,bank-name") {
             Some(16)
+        } else if is_among(&["allwinner,"]) {
+            // Banks A to K. Those from L on have a controller of their own, which counts from 0.
+            Some(11 * 32)
         } else {
             controller.cell("ngpios").or(usual)
         };
+        for (property, _) in node.properties().filter(|(name, _)| name.contains("gpio")) {
+            if let [_, _, line @ (32..), _] = node.cells(property)[..]
+                && node.follow(property) == Some(controller)
+                && is_among(&["allwinner,"])
+            {
+                let advice = "count the line from the start of its own bank";
+                let what = format!("asks for line {line} of a bank, which has 32 at most");
+                self.dark(Topic::Line, &what, Remedy::advise(&node.path(), property, advice));
+            }
+        }
         if let Some(width) = width.filter(|&width| offset >= width) {
             let what =
                 format!("asks for line {offset} of {}, which has {width}", controller.path());

@@ -135,6 +135,12 @@ impl<'a> Judge<'_, 'a> {
     fn imx_ldb(&mut self, socket: Socket<'a>) {
         self.of_soc(socket.transmitter.node, "gpr");
         self.named(socket.transmitter.node, "clock", "di0_sel");
+        let ldb = socket.transmitter.node;
+        let used = ldb.children().filter(|it| !it.is_off()).filter_map(|it| it.cell("reg"));
+        for channel in used.chain(ldb.has("fsl,dual-channel").then_some(1)).filter(|&it| it < 2) {
+            self.named(ldb, "clock", &format!("di{channel}"));
+            self.named(ldb, "clock", &format!("di{channel}_pll"));
+        }
         self.ldb_channels(socket);
     }
 

@@ -8,6 +8,7 @@ mod boots;
 mod edit;
 mod kinds;
 mod report;
+mod soc_nodes;
 mod socs;
 mod source;
 mod sweep;

@@ -237,7 +237,11 @@ power: {{ vcc_to_lvds: {{ max: {room} ms }}, lvds_to_vcc_off: {{ max: {room} ms 
         let config = File::parse("config", &config).unwrap();
         let setup =
             Setup::new(File::parse("panel", &panel).ok()?, Some(board), Some(config)).unwrap();
-        Conflict::find(&setup).is_none().then(|| Arc::new(setup))
+        let kernel_keeps_it = || {
+            let sellvds = paneld_model::mode::solve(&setup, None).unwrap().sellvds;
+            !setup.kernel_vcc() || paneld_tree::stock::check(&setup, sellvds).is_ok()
+        };
+        (Conflict::find(&setup).is_none() && kernel_keeps_it()).then(|| Arc::new(setup))
     }
 
     /// With each rule in turn that `check` accepts, so that most tables are near the edge.
