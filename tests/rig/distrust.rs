@@ -87,7 +87,7 @@ fn a_connector_with_a_name_of_its_own_that_must_keep_its_crtc_is_lit_and_stopped
         mark off; panelctl off; mark on; panelctl on; panelctl rate 50; is BLON 1
         stop_paneld; is VCC 0; save_trace trace"#,
     );
-    assert!(Trace::read(&guest, "trace").part("off").edges().starts_with("-blon -pwm -lvds"));
+    assert!(Trace::read(&guest, "trace").part("off").between("-lvds", "-vcc") > 0.0);
     assert_kept(&guest, PANEL, "rig-gpio", &["T2", "T3", "T4", "T5", "T6"]);
 }
 
