@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::daemon::Daemon;
 use crate::socket::Peer;
-use crate::support::{Scratch, project};
+use crate::support::{Scratch, panelctl, project};
 
 const FIXTURES: &str = "tests/fixtures/v1/daemon";
 
@@ -113,4 +113,19 @@ fn its_requests_still_get_the_replies_and_errors_that_it_expects() {
             assert!(codes.contains(&format!("`{code}`")), "{code} is not in the manual");
         }
     }
+}
+
+#[test]
+fn the_files_of_cbcff1b_open_whole_with_a_vcom_code_that_was_forced() {
+    let scratch = Scratch::new();
+    let daemon = start(&scratch, Some("cbcff1b"));
+    assert_eq!(daemon.ctl(&["vcom", "get"]).ok(), "600\n");
+    assert_eq!(daemon.status()["brightness"], 41.0);
+    daemon.ctl(&["eeprom", "restore", "--yes"]).exits(0, &["32 write cycles"]);
+
+    let file = |name| project("tests/fixtures/v1/cbcff1b").join(name).display().to_string();
+    panelctl(&["check", &file("imported.yaml")]).ok();
+    panelctl(&["check", "V315H3-L02", "--board", &file("imx8mp-evk.yaml")]).ok();
+    panelctl(&["check", "--config", &file("paneld.yaml")]).ok();
+    panelctl(&["check", "auo,g185han01", "--board", &file("board.yaml")]).ok();
 }
