@@ -1,18 +1,18 @@
 //! `panelctl vcom`
 
 mod keys;
+mod messages;
 mod meter;
-mod talk;
 mod tune;
 
 use super::client::Client;
 use super::i2c::confirm;
 use super::output::{self, say};
 use super::{Context, Result};
+use messages::{before_first_write, kept, report};
 use paneld_daemon::service::tcon::api::{
     CommitPlan, CommitVcom, Committed, ForgetVcom, GetVcom, Outcome, PlanCommit, SetVcom,
 };
-use talk::{before_first_write, kept, report};
 
 /// Read, set and tune the panel's Vcom, which decides its flicker
 #[derive(Debug, clap::Args)]

@@ -6,8 +6,8 @@
 use serde_json::json;
 
 use super::keys::{Key, Keyboard};
+use super::messages::{before_first_write, kept, report};
 use super::meter::{self, Measured};
-use super::talk::{before_first_write, kept, report};
 use crate::client::Client;
 use crate::target::parse_rate;
 use crate::{Context, Failure, Result};

@@ -103,10 +103,14 @@ impl<'a> Judge<'_, 'a> {
                 .lineage()
                 .any(|it| is_device(it) || it.is_external() || it.name().contains("pmic"))
         });
-        let limit = |end| node.cell(&format!("regulator-{end}-microvolt"));
-        if limit("min").zip(limit("max")).is_some_and(|(min, max)| min > max) {
-            let remedy = Remedy::advise(&node.path(), "regulator-min-microvolt", "correct one");
-            self.dark(Topic::Probe, "has its least voltage above its greatest", remedy);
+        // A chip's driver gives up at the first of its regulators that the kernel refuses.
+        let siblings = parent.into_iter().flat_map(Node::children).filter(|it| !it.is_off());
+        for rail in siblings.filter(|&it| it == node || in_chip && !it.has("compatible")) {
+            let limit = |end| rail.cell(&format!("regulator-{end}-microvolt"));
+            if limit("min").zip(limit("max")).is_some_and(|(min, max)| min > max) {
+                let remedy = Remedy::advise(&rail.path(), "regulator-min-microvolt", "correct one");
+                self.dark(Topic::Probe, "has its least voltage above its greatest", remedy);
+            }
         }
         let says_so = node.strings("compatible").any(|name| name.contains("regulator"));
         let is_something_else = node.has("compatible") && !has_settings && !says_so;

@@ -25,7 +25,8 @@ pub(super) fn engine_of(tcon: Node<'_>) -> Option<Node<'_>> {
 
 impl<'a> Judge<'_, 'a> {
     pub(super) fn soc(&mut self, needed: &[Node<'a>]) {
-        if self.is_sketch {
+        // A tree with no interrupts at all only outlines its SoC.
+        if !self.circuit.panel.tree().nodes().any(|node| node.has("interrupts")) {
             return;
         }
         let parts = self.circuit.parts().into_iter();
