@@ -158,13 +158,16 @@ fn kernels_setting(core: &Core) -> Option<Setting> {
     let others_may_commit = core.screen.is_shut_out() || !core.screen.view().master_is_enforced;
     let others_may_light = others_may_commit && !core.demand.is_stopping();
     let our_commit_will_light = power.is_moving(Signal::Lvds) && !power.is_high(Signal::Lvds);
+    // An I2C job can hold up the stop of a stale link, and the lamp must be watched meanwhile.
+    let burns_on = power.is_steadily_high(Signal::Lvds)
+        && matches!(dimmer.applied(), None | Some(Setting::Run(_)));
     match core.kept_down() {
         _ if is_unsafe => Some(Setting::Lock),
         Some(_) if others_may_light || our_commit_will_light => Some(Setting::Lock),
         Some(_) => Some(Setting::Stop(target)),
         None if dimmer.is_extinguished() => None,
         // Before the first modeset of a boot, switching the device on would light it.
-        None if !core.link_is_steady() => Some(Setting::Preset(target)),
+        None if !core.link_is_steady() && !burns_on => Some(Setting::Preset(target)),
         None if core.has_struck() => Some(Setting::Run(core.intensity_now())),
         None => Some(Setting::Run(dimmer.level().unwrap_or(target))),
     }

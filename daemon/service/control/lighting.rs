@@ -149,10 +149,18 @@ impl Core {
             || self.dimmer.applied() == Some(last())
     }
 
-    /// While the lamp burns, is meant to, and has a status line: when that line is next to be read.
+    /// STATUS means nothing once the lamp is on its way out, but a line that fails keeps it burning.
+    /// A fault must count then, so that `on` cannot call the cut-off back.
+    fn heeds_status(&self) -> bool {
+        let has_tripped = self.is_retrying() || self.lamp.supervisor().latched().is_some();
+        let burns_on = self.cutoff.is_cutting() && self.power.failure().is_some();
+        !self.must_be_dark() || burns_on && !has_tripped
+    }
+
+    /// While the lamp burns and has a status line: when that line is next to be read.
     fn status_due(&self) -> Option<Time> {
         let due = self.lamp.status_due(self.setup.backlight()?, self.now)?;
-        (!self.must_be_dark() && self.setup.owns(Line::Status)).then_some(due)
+        (self.heeds_status() && self.setup.owns(Line::Status)).then_some(due)
     }
 
     pub(super) fn watch_converter(&mut self) {
@@ -171,7 +179,7 @@ impl Core {
             Ok(high) => self.lamp.status_read(high == pin.fault.is_high(), at),
             Err(error) => return self.fail(error),
         }
-        if !self.must_be_dark()
+        if self.heeds_status()
             && let Some(trip) = self.lamp.trip(backlight, &setup.config.faults, self.now)
         {
             self.outbox.tell(News::Tripped(trip));

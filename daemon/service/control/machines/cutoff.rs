@@ -116,6 +116,10 @@ impl Cutoff {
         }
     }
 
+    pub fn is_cutting(&self) -> bool {
+        matches!(self.state, State::Cutting { .. })
+    }
+
     pub fn bars_light(&self) -> bool {
         self.state != State::Allowed
     }

@@ -172,6 +172,16 @@ fn a_retry_goes_ahead_where_vbl_cannot_be_rested_and_says_so() {
 }
 
 #[test]
+fn the_kernels_lamp_is_watched_while_a_job_holds_up_a_change_of_rate() {
+    let mut bench = Bench::lit("V315H3-L02", "rig\nconverter: kernel", "");
+    [Act::Bus(true), Act::Rate(50)].into_iter().for_each(|act| bench.act(&(act, ms(1000))));
+    assert!(bench.board.is_high(Blon));
+    bench.provoke(Cause::Fault);
+    bench.run_for(ms(20) + AT_ONCE);
+    assert!(!bench.board.is_high(Blon));
+}
+
+#[test]
 fn status_says_so_when_nothing_is_left_to_put_the_lamp_out() {
     let mut bench = Bench::lit("V315H3-L02", "rig\nconverter: kernel", SENSOR);
     bench.board.set_other_master(true);
